@@ -1,0 +1,1 @@
+"""Canonical codes: building, converting, encoding and decoding. Nothing here knows of JPEG."""

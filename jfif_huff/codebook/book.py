@@ -1,0 +1,200 @@
+"""The canonical code that every form converts through."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from html import escape
+from itertools import pairwise
+from numbers import Integral
+from typing import Generic, TypeVar
+
+from jfif_huff import limits
+from jfif_huff.codebook import canonical
+from jfif_huff.codebook.canonical import DIGITS, SymbolT
+from jfif_huff.codebook.weights import Method, Weight, build, whole_weights
+from jfif_huff.errors import CodebookError
+from jfif_huff.wording import listed, plural, quoted
+
+KeyT = TypeVar("KeyT", bound=Hashable)
+
+
+@dataclass(frozen=True, init=False)
+class Codebook(Generic[SymbolT]):
+    """A canonical prefix code: how many codes have each length, and the symbols in code order.
+
+    >>> Codebook((1, 1, 2), "BACD").codes()
+    {'B': '0', 'A': '10', 'C': '110', 'D': '111'}
+    """
+
+    counts: tuple[int, ...]
+    """Codes of length 1, 2, 3..., without trailing zeros. T.81 calls this BITS."""
+    symbols: tuple[SymbolT, ...]
+    """T.81 calls this HUFFVAL."""
+    radix: int
+
+    def __init__(self, counts: Iterable[int], symbols: Iterable[SymbolT], radix: int = 2) -> None:
+        canonical.check_radix(radix)
+        whole = (_whole(count, f"the count for length {n}") for n, count in enumerate(counts, 1))
+        object.__setattr__(self, "counts", canonical.trimmed(whole))
+        object.__setattr__(self, "symbols", tuple(symbols))
+        object.__setattr__(self, "radix", radix)
+        self._validate()
+
+    def _validate(self) -> None:
+        limits.CODE_LENGTH.enforce(len(self.counts))
+        limits.SYMBOLS.enforce(max(len(self.symbols), sum(self.counts)))
+        if (total := sum(self.counts)) != len(self.symbols):
+            spare = listed(map(quoted, self.symbols[total:]))
+            raise CodebookError(
+                f"the counts add up to {plural(total, 'code')}, but the list has "
+                f"{plural(len(self.symbols), 'symbol')}" + (spare and f": no code for {spare}")
+            )
+        limits.CODE_DIGITS.enforce(sum(n * count for n, count in enumerate(self.counts, 1)))
+        try:
+            repeated = [symbol for symbol, times in Counter(self.symbols).items() if times > 1]
+        except TypeError as error:
+            raise CodebookError(f"symbols must be hashable: {error}") from None
+        if repeated:
+            raise CodebookError(f"listed more than once: {listed(map(quoted, repeated))}")
+        fitting, _ = canonical.fit(self.counts, self.radix)
+        if fitting < total:
+            length = canonical.code_lengths(self.counts)[fitting]
+            raise CodebookError(
+                f"more codes than fit: at length {length} no code is left for "
+                f"{listed(map(quoted, self.symbols[fitting:]))}"
+            )
+
+    @staticmethod
+    def from_lengths(lengths: Mapping[KeyT, int], *, radix: int = 2) -> Codebook[KeyT]:
+        """The code with these lengths, ordered by length and then by symbol. 0 means unused."""
+        whole = {s: _whole(n, f"the length of {quoted(s)}") for s, n in lengths.items()}
+        limits.CODE_LENGTH.enforce(max(whole.values(), default=0))
+        used = canonical.in_order(symbol for symbol, length in whole.items() if length)
+        used.sort(key=whole.__getitem__)
+        return Codebook(canonical.counts_of([whole[symbol] for symbol in used]), used, radix)
+
+    @staticmethod
+    def from_codes(codes: Mapping[KeyT, str], *, radix: int = 2) -> Codebook[KeyT]:
+        """The canonical code with the lengths of any prefix code.
+
+        Codes that are canonical already are kept, whatever the order of their symbols.
+        """
+        canonical.check_radix(radix)
+        for symbol, code in codes.items():
+            if not isinstance(code, str) or not code or code.lower().strip(DIGITS[:radix]):
+                raise CodebookError(
+                    f"the code of {quoted(symbol)} is {quoted(code)}; "
+                    f"it must be a string of the digits 0 to {DIGITS[radix - 1]}"
+                )
+        words = {symbol: code.lower() for symbol, code in codes.items()}
+        order = sorted(words, key=words.__getitem__)
+        for first, second in pairwise(order):
+            if words[second].startswith(words[first]):
+                raise CodebookError(
+                    f"not a prefix code: {quoted(first)} = {words[first]} "
+                    f"is the start of {quoted(second)} = {words[second]}"
+                )
+        renumbered = Codebook.from_lengths({s: len(w) for s, w in words.items()}, radix=radix)
+        as_given = Codebook(renumbered.counts, order, radix)
+        return as_given if as_given.codes() == words else renumbered
+
+    @staticmethod
+    def from_weights(
+        weights: Mapping[KeyT, Weight],
+        max_length: int | None = None,
+        *,
+        radix: int = 2,
+        reserve_all_ones: bool = False,
+        method: Method = "optimal",
+    ) -> Codebook[KeyT]:
+        """The code of least mean length. A symbol of weight 0 gets no code; a lone one gets 0.
+
+        ``method="annex-k"`` follows libjpeg instead: it always keeps the all-ones code free,
+        and its ``max_length`` defaults to 16.
+        """
+        counts, symbols = build(
+            whole_weights(weights),
+            max_length=max_length,
+            radix=radix,
+            reserve_all_ones=reserve_all_ones,
+            method=method,
+        )
+        return Codebook(counts, symbols, radix)
+
+    def codes(self) -> dict[SymbolT, str]:
+        """Each symbol's code, in code order."""
+        return dict(zip(self.symbols, canonical.code_words(self.counts, self.radix), strict=True))
+
+    def lengths(self) -> dict[SymbolT, int]:
+        """Each symbol's code length, in code order."""
+        return dict(zip(self.symbols, canonical.code_lengths(self.counts), strict=True))
+
+    def kraft_sum(self) -> Fraction:
+        """The share of all codes that is taken: exactly 1 if the code is complete."""
+        taken = 0
+        for count in self.counts:
+            taken = taken * self.radix + count
+        return Fraction(taken, self.radix ** len(self.counts))
+
+    def reserve_all_ones(self) -> Codebook[SymbolT]:
+        """This code with its last code a digit longer, if that one is all ones."""
+        if self.kraft_sum() < 1:
+            return self
+        return Codebook((*self.counts[:-1], self.counts[-1] - 1, 1), self.symbols, self.radix)
+
+    def encode(self, message: Iterable[SymbolT]) -> str:
+        """The codes of the message's symbols, joined."""
+        codes = self.codes()
+        words = []
+        for position, symbol in enumerate(message):
+            if not isinstance(symbol, Hashable) or symbol not in codes:
+                raise CodebookError(f"{quoted(symbol)} at position {position} has no code")
+            words.append(codes[symbol])
+        return "".join(words)
+
+    def decode(self, digits: str) -> list[SymbolT]:
+        """The symbols that a string of digits stands for."""
+        values = {char: n for n, d in enumerate(DIGITS[: self.radix]) for char in (d, d.upper())}
+        message = []
+        # `rank` counts from the first code of the current length, whose symbol is at `first`.
+        start = rank = first = 0
+        for position, digit in enumerate(digits):
+            if digit not in values:
+                raise CodebookError(
+                    f"{quoted(digit)} at position {position} is not a digit in base {self.radix}"
+                )
+            count = self.counts[position - start] if self.counts else 0
+            rank = rank * self.radix + values[digit]
+            if rank < count:
+                message.append(self.symbols[first + rank])
+                start, rank, first = position + 1, 0, 0
+                continue
+            rank -= count
+            first += count
+            if first == len(self.symbols):
+                word = digits[start : position + 1]
+                raise CodebookError(f"{quoted(word)} at position {start} is not a code")
+        if start < len(digits):
+            raise CodebookError(
+                f"the digits end inside a code: {quoted(digits[start:])} at position {start}"
+            )
+        return message
+
+    def _repr_html_(self) -> str:
+        """The table that Jupyter shows."""
+        rows = "".join(
+            f"<tr><td>{escape(repr(symbol))}</td><td>{len(code)}</td>"
+            f'<td style="text-align:left"><code>{code}</code></td></tr>'
+            for symbol, code in self.codes().items()
+        )
+        head = "<tr><th>symbol</th><th>length</th><th>code</th></tr>"
+        return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>"
+
+
+def _whole(number: object, what: str) -> int:
+    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < 0:
+        raise CodebookError(f"{what} is {quoted(number)}; it must be a whole number from 0 up")
+    return int(number)

@@ -1,0 +1,36 @@
+"""Bounds on input, far above real use, that keep time and memory in proportion to it."""
+
+from typing import NamedTuple
+
+from jfif_huff.errors import LimitError
+
+
+class Limit(NamedTuple):
+    """The most that is accepted of one thing."""
+
+    most: int
+    what: str
+
+    def enforce(self, amount: int) -> None:
+        """Refuse an amount above the limit."""
+        if amount > self.most:
+            raise LimitError(f"over the limit of {self.most:,} {self.what}")
+
+
+TEXT_BYTES = Limit(1 << 24, "bytes of text")
+NESTING = Limit(32, "levels of nesting")
+SYMBOLS = Limit(1 << 20, "symbols in a codebook")
+CODE_LENGTH = Limit(1 << 14, "digits in a code")
+CODE_DIGITS = Limit(1 << 27, "digits in all codes together")
+NUMBER_DIGITS = Limit(4000, "digits in a number")
+WEIGHT_BITS = Limit(1 << 30, "bits in all weights together")
+MERGE_STEPS = Limit(1 << 25, "symbols times maximum length")
+DRAWN_NODES = Limit(1 << 15, "nodes in a drawn tree")
+IMAGE_BYTES = Limit(1 << 30, "bytes in one JPEG stream")
+SEGMENTS = Limit(1 << 16, "segments in one JPEG stream")
+TABLES = Limit(1 << 14, "tables in one JPEG stream or text")
+SCANS = Limit(1 << 13, "scans in one JPEG stream")
+PIXELS = Limit(1 << 31, "pixels in a picture")
+IMAGES = Limit(1 << 19, "JPEG streams in a file")
+FALSE_STARTS = Limit(1 << 17, "segments in a row that only look like the start of a JPEG stream")
+TIFF_FIELDS = Limit(1 << 21, "fields and strips in a TIFF file")
