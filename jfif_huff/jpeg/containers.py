@@ -1,0 +1,125 @@
+"""What a file is by its first bytes, and how containers keep their JPEG streams."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import BinaryIO
+
+from construct import ConstructError, Const, Int32ul, Struct
+
+from jfif_huff import limits
+from jfif_huff.jpeg import tiff
+from jfif_huff.jpeg.findings import Finding
+from jfif_huff.jpeg.model import Stream
+from jfif_huff.jpeg.search import SOI, Window, search
+
+UNKNOWN = "unknown"
+
+_SIGNATURES = {
+    "DICOM": rb".{128}DICM",
+    "PNG": rb"\x89PNG",
+    "GIF": rb"GIF8[79]a",
+    "WebP": rb"RIFF....WEBP",
+    "AVI": rb"RIFF....AVI ",
+    "TIFF": rb"II[*+U]\x00|MM\x00[*+]|IIR[OS]",
+    "PDF": rb"%PDF-",
+    "RAF": rb"FUJIFILMCCD-RAW",
+    "AVIF": rb"....ftypavi[fs]",
+    "HEIF": rb"....ftyp(?:hei[cx]|m[is]f1)",
+    "MP4": rb"....(?:ftyp|moov|mdat)",
+    "Matroska": rb"\x1a\x45\xdf\xa3",
+    "JPEG 2000": rb"\x00\x00\x00\x0cjP  |\xff\x4f\xff\x51",
+    "JPEG XL": rb"\x00\x00\x00\x0cJXL |\xff\x0a",
+    "BMP": rb"BM....\x00\x00\x00\x00",
+    "ZIP": rb"PK\x03\x04",
+}
+_KEEP_STREAMS_WHOLE = frozenset({"AVI", "DICOM", "Matroska", "MP4", "PDF", "RAF", "TIFF"})
+VIDEO = frozenset({"AVI", "Matroska", "MP4"})
+
+_DICOM_ITEM = Struct(Const(b"\xfe\xff\x00\xe0"), "size" / Int32ul)
+_DICOM_FIRST_FRAGMENT = re.compile(rb"\xfe\xff\x00\xe0....\xff\xd8", re.DOTALL)
+
+
+def identify(head: bytes) -> str | None:
+    """The name of the format that begins with these bytes; None for JPEG itself."""
+    if head.startswith(SOI):
+        return None
+    matches = (name for name, mark in _SIGNATURES.items() if re.match(mark, head, re.DOTALL))
+    return next(matches, UNKNOWN)
+
+
+def describe(container: str) -> str:
+    """``a PNG file``, ``an AVI file``."""
+    if container == UNKNOWN:
+        return "a file of unknown format"
+    return f"{'an' if container.startswith(('A', 'MP')) else 'a'} {container} file"
+
+
+def embedded_streams(file: BinaryIO, container: str) -> Iterator[Stream]:
+    """The streams in a seekable container, each with what the container adds to it."""
+    layout = tiff.read_layout(file) if container == "TIFF" else tiff.Layout({}, old_style=False)
+    may_be_split = container not in _KEEP_STREAMS_WHOLE or layout.old_style
+    file.seek(0)
+    found = _dicom_streams(file) if container == "DICOM" else _searched(Window(file))
+    for stream in found:
+        yield stream._replace(
+            container=container,
+            shared_tables=layout.strip_tables.get(stream.image.offset, ()),
+            may_be_split=may_be_split,
+        )
+
+
+def _searched(window: Window) -> Iterator[Stream]:
+    return (piece for piece in search(window, "embedded") if isinstance(piece, Stream))
+
+
+def _dicom_streams(file: BinaryIO) -> Iterator[Stream]:
+    """Each frame of encapsulated pixel data, with its fragments joined."""
+    window = Window(file)
+    item_size = _DICOM_ITEM.sizeof()
+    while True:
+        if match := _DICOM_FIRST_FRAGMENT.search(window.data, window.position):
+            window.position = match.start()
+            start = window.base + window.position + item_size
+            fragments = _dicom_fragments(window)
+            for stream in _searched(Window(b"".join(fragments), start)):
+                yield _noted_as_joined(stream, len(fragments)) if fragments[1:] else stream
+        else:
+            window.position = max(window.position, len(window.data) - item_size - len(SOI))
+            if not window.extend():
+                return
+
+
+def _dicom_fragments(window: Window) -> list[bytes]:
+    """The items from the window's position up to the next one that begins a stream."""
+
+    def peek(size: int) -> bytes:
+        while len(window.data) - window.position < size and window.extend():
+            pass
+        return window.data[window.position : window.position + size]
+
+    item_size = _DICOM_ITEM.sizeof()
+    fragments: list[bytes] = []
+    total = 0
+    while not (fragments and _DICOM_FIRST_FRAGMENT.match(peek(item_size + len(SOI)))):
+        try:
+            size = _DICOM_ITEM.parse(peek(item_size))["size"]
+        except ConstructError:
+            break
+        item = peek(item_size + size)
+        window.position += len(item)
+        fragments.append(item[item_size:])
+        total += len(item)
+        limits.IMAGE_BYTES.enforce(total)
+        limits.SEGMENTS.enforce(len(fragments))
+    return fragments
+
+
+def _noted_as_joined(stream: Stream, fragments: int) -> Stream:
+    image = stream.image
+    message = (
+        f"the stream is joined from {fragments} fragments; "
+        "offsets past the first leave out the 8-byte header of each later one"
+    )
+    note = Finding("split-stream", "note", image.offset, message)
+    return stream._replace(image=replace(image, findings=(note, *image.findings)))

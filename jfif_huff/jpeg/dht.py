@@ -1,0 +1,137 @@
+"""DHT segments to tables and back."""
+
+import io
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from construct import ConstructError
+
+from jfif_huff import limits
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.errors import FormatError, UnsupportedError
+from jfif_huff.jpeg import markers, schemas
+from jfif_huff.jpeg.table import MAX_LENGTH, SLOT_NAMES, SLOT_NUMBERS, Table
+from jfif_huff.wording import at, plural, quoted
+
+MARKER = b"\xff\xc4"
+HEADER_SIZE = 4
+"""The marker and the length."""
+
+_MAX_BODY = 0xFFFF - 2
+
+
+def table_size(table: Table) -> int:
+    """The bytes that a table takes in a DHT segment."""
+    return 1 + MAX_LENGTH + len(table.symbols)
+
+
+def read_tables(body: bytes, offset: int) -> tuple[list[Table], int]:
+    """The whole tables at the start of a segment's body, and how many bytes are left over."""
+    tables, position = [], 0
+    for fields in _parse_body(body):
+        tables.append(Table(*fields, offset=offset + position))
+        position += table_size(tables[-1])
+    return tables, len(body) - position
+
+
+# The frames of a video, and the pictures of one camera, repeat the same few segments.
+@lru_cache(maxsize=32)
+def _parse_body(body: bytes) -> tuple[tuple[str, tuple[int, ...], tuple[int, ...]], ...]:
+    stream = io.BytesIO(body)
+    tables = []
+    while stream.tell() < len(body):
+        try:
+            table = schemas.HUFFMAN_TABLE.parse_stream(stream)
+        except ConstructError:
+            break
+        tables.append((SLOT_NAMES[table["slot"]], table["counts"], table["symbols"]))
+        limits.TABLES.enforce(len(tables))
+    return tuple(tables)
+
+
+def parse_dht(data: bytes) -> list[Table]:
+    """The tables of one or more DHT segments, each with its marker, exactly as stated."""
+    data = bytes(data)
+    tables: list[Table] = []
+    position = 0
+    while position < len(data) or not position:
+        if not data.startswith(MARKER, position):
+            found = data[position : position + 2].hex(" ").upper() or "nothing"
+            raise FormatError(f"expected the DHT marker FF C4 at {at(position)}, found {found}")
+        end = markers.segment_end(data, position)
+        if end > len(data):
+            raise FormatError(
+                f"the DHT segment at {at(position)} is cut short: "
+                f"it needs {end - position} bytes, and only {len(data) - position} are there"
+            )
+        start = position + HEADER_SIZE
+        if end < start:
+            raise FormatError(f"the DHT segment at {at(position)} states a length under 2")
+        found_tables, spare = read_tables(data[start:end], start)
+        if spare:
+            raise FormatError(
+                f"the DHT segment at {at(position)} ends with {plural(spare, 'byte')} "
+                f"at {at(end - spare)} that make no whole table"
+            )
+        tables += found_tables
+        limits.TABLES.enforce(len(tables))
+        position = end
+    return tables
+
+
+def build_dht(tables: Iterable[Table | Codebook[Any]], *, split: bool = False) -> bytes:
+    """One DHT segment with all the tables, or with ``split`` a segment for each.
+
+    A codebook, or a table without a slot, goes in dc0. Tables are written as they are, sound
+    or not; only what a segment cannot express is refused.
+    """
+    if isinstance(tables, Table | Codebook):
+        tables = [tables]
+    writable = [as_jpeg_table(table) for table in tables]
+    groups = [[table] for table in writable] if split else [writable]
+    return b"".join(map(_build_segment, groups))
+
+
+def _build_segment(tables: list[Table]) -> bytes:
+    if (size := sum(map(table_size, tables))) > _MAX_BODY:
+        raise UnsupportedError(
+            f"the tables take {size:,} bytes, and one segment holds {_MAX_BODY:,}; "
+            "--split writes a segment for each"
+        )
+    fields = [
+        {"slot": SLOT_NUMBERS[str(table.slot)], "counts": table.counts, "symbols": table.symbols}
+        for table in tables
+    ]
+    return schemas.DHT_SEGMENT.build({"body": {"tables": fields}})
+
+
+def as_jpeg_table(table: Table | Codebook[Any]) -> Table:
+    """The table with a slot and with bytes for symbols. Refuses what JPEG cannot hold."""
+    if isinstance(table, Codebook):
+        table = Table.from_codebook(table)
+    if not isinstance(table, Table):
+        raise UnsupportedError(f"expected a Table or a Codebook, not {quoted(table)}")
+    if table.radix != 2:
+        raise UnsupportedError(f"JPEG codes are binary, and {table.label} has radix {table.radix}")
+    if len(table.counts) > MAX_LENGTH:
+        raise UnsupportedError(
+            f"{table.label} gives {quoted(table.symbols[-1])} a code of {len(table.counts)} bits, "
+            f"and JPEG allows {MAX_LENGTH}; `build --max-length 16` makes a code that fits"
+        )
+    for length, count in enumerate(table.counts, 1):
+        if count > 255:
+            raise UnsupportedError(
+                f"{table.label} has {count} codes of length {length}, and a DHT can count 255"
+            )
+    return Table(table.slot or "dc0", table.counts, tuple(map(_as_byte, table.symbols)))
+
+
+def _as_byte(symbol: object) -> int:
+    value = ord(symbol) if isinstance(symbol, str) and len(symbol) == 1 else symbol
+    if not isinstance(value, int) or not 0 <= value <= 255:
+        raise UnsupportedError(
+            f"the symbol {quoted(symbol)} does not fit in a DHT, "
+            "which holds numbers from 0 to 255 or single Latin-1 characters"
+        )
+    return value

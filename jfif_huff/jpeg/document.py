@@ -1,0 +1,157 @@
+"""The JPEG streams of a whole file, each in its role."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, BinaryIO, TypeAlias, cast
+
+from jfif_huff import limits
+from jfif_huff.errors import ContainerError, NotJpegError, UnsupportedError
+from jfif_huff.jpeg import containers, markers, mpf
+from jfif_huff.jpeg.model import Document, Stream
+from jfif_huff.jpeg.search import SOI, Window, search, thumbnails
+from jfif_huff.wording import at
+
+if TYPE_CHECKING:
+    import PIL.Image
+
+Source: TypeAlias = "str | os.PathLike[str] | bytes | BinaryIO | PIL.Image.Image"
+
+_PADDING = b"\x00\xff\r\n\t "
+
+
+def read(source: Source) -> Document:
+    """The headers and tables of every JPEG stream in a path, bytes, file or Pillow image.
+
+    Damage does not raise: each image holds what could be read, and findings on where it broke.
+    """
+    with opened(source) as file:
+        found = [(stream.image, stream.container) for stream in streams(file)]
+    return Document(tuple(image for image, _ in found), found[0][1])
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[BinaryIO]:
+    """Any source as a binary file. A file that the caller opened is left open."""
+    if isinstance(source, bytes | bytearray | memoryview):
+        yield io.BytesIO(source)
+    elif isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            yield file
+    elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
+        yield cast("BinaryIO", source)
+    elif (held := getattr(source, "fp", None)) and not held.closed:
+        position = held.tell()
+        held.seek(0)
+        try:
+            yield held
+        finally:
+            held.seek(position)
+    elif name := getattr(source, "filename", None):
+        with open(name, "rb") as file:
+            yield file
+    else:
+        raise UnsupportedError(
+            f"cannot read JPEG data from this {type(source).__name__}: give a path, bytes, "
+            "a binary file, or a Pillow image that still has its file"
+        )
+
+
+def streams(file: BinaryIO) -> Iterator[Stream]:
+    """Every stream of a file, one at a time: the main image first, each before its thumbnails."""
+    count = 0
+    for outer in _outer_streams(file):
+        for stream in (outer, *thumbnails(outer)):
+            count += 1
+            limits.IMAGES.enforce(count)
+            yield stream
+
+
+def _outer_streams(file: BinaryIO) -> Iterator[Stream]:
+    at_start = file.seekable() and file.tell() == 0
+    window = Window(file)
+    if window.data.startswith(SOI):
+        yield from (piece for piece in _jpeg_pieces(window) if isinstance(piece, Stream))
+    elif at_start:
+        yield from _container_streams(file)
+    else:
+        import shutil
+        import tempfile
+
+        with tempfile.TemporaryFile() as copy:  # a container has to be seekable
+            copy.write(window.data)
+            shutil.copyfileobj(file, copy)
+            yield from _container_streams(copy)
+
+
+def _container_streams(file: BinaryIO) -> Iterator[Stream]:
+    file.seek(0)
+    head = file.read(256)
+    container = containers.identify(head) or containers.UNKNOWN
+    found = False
+    for stream in containers.embedded_streams(file, container):
+        found = True
+        yield stream
+    if not found:
+        raise _not_jpeg(head, container)
+
+
+def _not_jpeg(head: bytes, container: str) -> NotJpegError:
+    if container != containers.UNKNOWN:
+        return NotJpegError(f"this is {containers.describe(container)}, with no JPEG stream in it")
+    if not head:
+        return NotJpegError("the file is empty")
+    return NotJpegError(
+        f"not a JPEG file: it starts with {head[:4].hex(' ').upper()} instead of FF D8, "
+        "and holds no JPEG stream"
+    )
+
+
+def pieces(file: BinaryIO) -> Iterator[Stream | bytes]:
+    """A JPEG file or raw Motion-JPEG stream that is to be rewritten, leaving no byte out."""
+    window = Window(file)
+    head = window.data[:256]
+    if (container := containers.identify(head)) is None:
+        return _jpeg_pieces(window)
+    for piece in search(window, "embedded"):
+        if isinstance(piece, Stream):
+            raise ContainerError(
+                f"the JPEG stream at {at(piece.image.offset)} lies inside "
+                f"{containers.describe(container)}, whose own sizes and offsets would no longer "
+                "hold if it changed. Extract the stream first"
+            )
+    raise _not_jpeg(head, container)
+
+
+def _jpeg_pieces(window: Window) -> Iterator[Stream | bytes]:
+    """The first image, then the rest. Later images are frames of a video, or attached to it."""
+    first = window.take(window.image("primary"))
+    yield first
+    is_video: bool | None = None
+    adjacent = True
+    for piece in search(window, "frame"):
+        if isinstance(piece, bytes):
+            adjacent = adjacent and not piece.strip(_PADDING)
+            yield piece
+            continue
+        if is_video is None:
+            is_video = _is_next_frame(first, piece, adjacent)
+        yield piece if is_video else piece._replace(image=replace(piece.image, role="attached"))
+
+
+def _is_next_frame(first: Stream, second: Stream, adjacent: bool) -> bool:
+    """Tell a video from a photo with a gain map or preview, whose size its metadata records."""
+    metadata = [
+        bytes(first.view(start, end))
+        for marker, start, end in first.image.segments
+        if marker == markers.APP1
+    ]
+    if mpf.find_index(first) or any(b"Container:Directory" in each for each in metadata):
+        return False
+    one, other = first.image, second.image
+    same_size = (one.width, one.height) == (other.width, other.height)
+    return (same_size and adjacent) if metadata else (same_size or adjacent)

@@ -1,0 +1,86 @@
+"""What can be wrong with a JPEG stream: the codes, who objects, and the remedy."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+
+_REPAIR = "`jfif-huff repair` mends this"
+_LOST = "picture data is lost or damaged; look for another copy of the file"
+_ENCODER = "correct the encoder; `jfif-huff repair` leaves this as it is"
+_NO_NEED = "none needed"
+
+CATALOGUE: dict[str, tuple[str, str]] = {
+    "missing-table": (
+        "Safari, Go and stb_image refuse; libjpeg-turbo and ffmpeg assume the standard tables "
+        "in a sequential scan",
+        "`jfif-huff repair` adds the standard tables, or those of --tables, if they fit the scan",
+    ),
+    "all-ones-code": ("libjpeg-turbo refuses if a scan uses the table; ffmpeg accepts", _REPAIR),
+    "oversubscribed": (
+        "ffmpeg refuses; libjpeg-turbo refuses if a scan uses the table",
+        "`jfif-huff repair` mends this if no scan needs the codes that do not fit",
+    ),
+    "duplicate-symbol": ("libjpeg-turbo's encoder refuses; its decoder and ffmpeg accept", _REPAIR),
+    "symbol-out-of-range": (
+        "libjpeg-turbo refuses if a scan uses the table; ffmpeg accepts",
+        "`jfif-huff repair` mends this if the symbol is never coded",
+    ),
+    "empty-table": (
+        "Go refuses; libjpeg-turbo and ffmpeg accept if no scan uses the table",
+        "`jfif-huff repair` removes the table if no scan uses it",
+    ),
+    "empty-segment": ("JPEG XL's transcoder has refused; libjpeg-turbo and ffmpeg accept", _REPAIR),
+    "bad-segment": (
+        "libjpeg-turbo and ffmpeg refuse",
+        "`jfif-huff repair` mends a DHT segment, but no other header",
+    ),
+    "unused-table": ("none", "none needed; `jfif-huff recode` leaves the table out"),
+    "baseline-slot": ("Go refuses; libjpeg-turbo and ffmpeg accept", _REPAIR),
+    "not-standard": (
+        "RTP/JPEG (RFC 2435), DLNA devices and fixed-table hardware take no other tables",
+        "`jfif-huff recode --tables standard`, after `jpegtran` if the file is not sequential",
+    ),
+    "junk-bytes": ("libjpeg-turbo warns of extraneous bytes", _REPAIR),
+    "missing-eoi": ("libjpeg-turbo warns of a premature end", _REPAIR),
+    "truncated": ("libjpeg-turbo warns and makes up the rest, or refuses", _LOST),
+    "bad-code": (
+        "libjpeg-turbo shows a wrong picture, with or without a warning",
+        "the data is damaged or the tables are not its own; `jfif-huff trace` shows the place",
+    ),
+    "excess-data": ("libjpeg-turbo warns of extraneous bytes; the picture is likely wrong", _LOST),
+    "restart-order": ("libjpeg-turbo warns, and skips or makes up intervals", _LOST),
+    "trailing-restart": ("none", _NO_NEED),
+    "scan-parameters": ("libjpeg-turbo warns and reads the whole band", _REPAIR),
+    "bad-progression": ("libjpeg-turbo warns of an inconsistent progression", _ENCODER),
+    "duplicate-component": ("libjpeg-turbo matches the components by position", _ENCODER),
+    "component-order": ("libjpeg-turbo 2.1 refuses", _ENCODER),
+    "late-height": (
+        "libjpeg-turbo refuses, though T.81 allows it",
+        "write the height into the frame header and remove the DNL segment",
+    ),
+    "split-stream": ("none", "extract the stream with a tool that knows the container"),
+    "not-walked": ("none", _NO_NEED),
+    "over-limit": ("not known", "none: the scans are not examined"),
+}
+"""For each code, which decoders object and what to do."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is wrong with a stream, or worth knowing about it."""
+
+    code: str
+    severity: Severity
+    offset: int
+    message: str
+
+    @property
+    def decoders(self) -> str:
+        """Which decoders object."""
+        return CATALOGUE[self.code][0]
+
+    @property
+    def remedy(self) -> str:
+        """What to do about it."""
+        return CATALOGUE[self.code][1]

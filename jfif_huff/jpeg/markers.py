@@ -1,0 +1,70 @@
+"""Marker codes: the byte that follows FF (T.81 Table B.1)."""
+
+TEM = 0x01
+SOF0 = 0xC0
+SOF1 = 0xC1
+DHT = 0xC4
+RST0 = 0xD0
+SOI = 0xD8
+EOI = 0xD9
+SOS = 0xDA
+DNL = 0xDC
+DRI = 0xDD
+DHP = 0xDE
+APP1 = 0xE1
+APP2 = 0xE2
+
+RST = range(RST0, RST0 + 8)
+APP = range(0xE0, 0xF0)
+
+FRAMES = {
+    SOF0: ("baseline", "huffman"),
+    SOF1: ("extended", "huffman"),
+    0xC2: ("progressive", "huffman"),
+    0xC3: ("lossless", "huffman"),
+    0xC5: ("extended", "huffman"),
+    0xC6: ("progressive", "huffman"),
+    0xC7: ("lossless", "huffman"),
+    0xC9: ("extended", "arithmetic"),
+    0xCA: ("progressive", "arithmetic"),
+    0xCB: ("lossless", "arithmetic"),
+    0xCD: ("extended", "arithmetic"),
+    0xCE: ("progressive", "arithmetic"),
+    0xCF: ("lossless", "arithmetic"),
+    0xF7: ("jpeg-ls", "golomb"),
+}
+"""The process and the entropy coding that each frame header announces."""
+
+DIFFERENTIAL = frozenset({0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF})
+"""Frames that occur only in the hierarchical process."""
+
+_NAMES = {
+    TEM: "TEM",
+    DHT: "DHT",
+    0xCC: "DAC",
+    SOI: "SOI",
+    EOI: "EOI",
+    SOS: "SOS",
+    0xDB: "DQT",
+    DNL: "DNL",
+    DRI: "DRI",
+    DHP: "DHP",
+    0xDF: "EXP",
+    0xF8: "LSE",
+    0xFE: "COM",
+    **{marker: f"SOF{marker - SOF0}" for marker in FRAMES},
+    **{marker: f"RST{marker - RST0}" for marker in RST},
+    **{marker: f"APP{marker - APP.start}" for marker in APP},
+}
+
+
+def name(marker: int) -> str:
+    """The standard's name for a marker, or its two bytes if it has none."""
+    return _NAMES.get(marker) or f"FF{marker:02X}"
+
+
+def segment_end(data: bytes, position: int) -> int:
+    """Where the segment whose FF is at `position` says that it ends, which may be past the data."""
+    if position + 4 > len(data):
+        return position + 4
+    return position + 2 + (data[position + 2] << 8 | data[position + 3])

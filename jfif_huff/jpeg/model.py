@@ -1,0 +1,147 @@
+"""What the headers of a JPEG stream say. Every offset counts from the start of the file."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from jfif_huff.jpeg import markers
+from jfif_huff.jpeg.findings import Finding
+from jfif_huff.jpeg.table import Table
+
+ScanKind = Literal["sequential", "dc-first", "dc-refine", "ac-first", "ac-refine", "lossless"]
+Role = Literal["primary", "thumbnail", "frame", "attached", "embedded"]
+
+
+class Segment(NamedTuple):
+    """A marker and what its length covers; without a marker, junk between segments."""
+
+    marker: int | None
+    offset: int
+    end: int
+
+
+class Component(NamedTuple):
+    """A component of a frame, with its sampling factors."""
+
+    id: int
+    horizontal: int
+    vertical: int
+
+
+class Frame(NamedTuple):
+    """A frame header. A height of 0 has been replaced by that of the DNL segment."""
+
+    marker: int
+    offset: int
+    precision: int
+    width: int
+    height: int
+    components: tuple[Component, ...]
+
+
+class ScanComponent(NamedTuple):
+    """A component of a scan, and the slots of the tables that this kind of scan needs for it."""
+
+    position: int
+    """Its place among the frame's components."""
+    id: int
+    dc: str | None
+    ac: str | None
+
+    @property
+    def slots(self) -> list[str]:
+        return [slot for slot in (self.dc, self.ac) if slot]
+
+
+class Scan(NamedTuple):
+    """A scan header, and where its entropy-coded data lies."""
+
+    number: int
+    offset: int
+    start: int
+    end: int
+    kind: ScanKind
+    components: tuple[ScanComponent, ...]
+    band: tuple[int, int]
+    approximation: tuple[int, int]
+    restart_interval: int
+    tables: dict[str, int | None]
+    """For each slot used, the table's place in `Image.tables`, or None if it is not defined."""
+
+
+@dataclass(frozen=True)
+class Image:
+    """One JPEG stream, from SOI to EOI or to where it breaks off."""
+
+    offset: int
+    end: int
+    role: Role
+    frame: Frame | None
+    hierarchical: bool
+    scans: tuple[Scan, ...]
+    tables: tuple[Table, ...]
+    """Every table that the stream defines, in file order, redefinitions too."""
+    segments: tuple[Segment, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def process(self) -> str | None:
+        """baseline, extended, progressive, lossless, hierarchical or jpeg-ls."""
+        if self.hierarchical:
+            return "hierarchical"
+        return markers.FRAMES[self.frame.marker][0] if self.frame else None
+
+    @property
+    def coding(self) -> str | None:
+        """huffman, arithmetic or golomb."""
+        return markers.FRAMES[self.frame.marker][1] if self.frame else None
+
+    @property
+    def precision(self) -> int | None:
+        return self.frame.precision if self.frame else None
+
+    @property
+    def width(self) -> int | None:
+        return self.frame.width if self.frame else None
+
+    @property
+    def height(self) -> int | None:
+        return self.frame.height if self.frame else None
+
+    @property
+    def has_eoi(self) -> bool:
+        return self.segments[-1].marker == markers.EOI
+
+    def table_scans(self) -> list[list[Scan]]:
+        """For each of `tables`, the scans that use it."""
+        users: list[list[Scan]] = [[] for _ in self.tables]
+        for scan in self.scans:
+            for number in scan.tables.values():
+                if number is not None:
+                    users[number].append(scan)
+        return users
+
+
+@dataclass(frozen=True)
+class Document:
+    """The JPEG streams of a file, its main image first."""
+
+    images: tuple[Image, ...]
+    container: str | None = None
+    """What the file is, if it is not itself a JPEG stream."""
+
+
+class Stream(NamedTuple):
+    """An image together with its bytes, and what its container adds to it."""
+
+    image: Image
+    data: bytes
+    base: int
+    """The offset of ``data[0]``; the data may begin before the image and go on after it."""
+    container: str | None = None
+    shared_tables: tuple[Table, ...] = ()
+    may_be_split: bool = False
+    """Whether bytes of the container may lie inside the stream."""
+
+    def view(self, start: int, end: int) -> memoryview:
+        """The bytes between two offsets, without a copy."""
+        return memoryview(self.data)[start - self.base : end - self.base]

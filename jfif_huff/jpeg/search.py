@@ -1,0 +1,105 @@
+"""Finds the JPEG streams in a file or pipe, holding little more than one of them in memory."""
+
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from jfif_huff import limits
+from jfif_huff.jpeg import markers
+from jfif_huff.jpeg.model import Image, Role, Stream
+from jfif_huff.jpeg.stream import read_image
+
+SOI = b"\xff\xd8"
+
+_START = re.compile(rb"\xff\xd8\xff{1,16}[\xc0-\xcf\xdb\xdd\xde\xe0-\xfe]")
+_LONGEST_START = 19
+_CHUNK = 1 << 22
+
+
+class Window:
+    """The part of a file that is being looked at. It only moves forward."""
+
+    def __init__(self, source: bytes | BinaryIO, base: int = 0) -> None:
+        self._file = None if isinstance(source, bytes) else source
+        self.data = source if isinstance(source, bytes) else b""
+        self.base = base
+        self.position = 0
+        while len(self.data) < len(SOI) and self.extend():
+            pass
+
+    def extend(self) -> bool:
+        """Drop what lies before `position` and read on. False at the end of the file."""
+        if self._file is None:
+            return False
+        held = len(self.data) - self.position
+        if held < _CHUNK // 4:  # take what a live pipe has, without waiting for more
+            more = getattr(self._file, "read1", self._file.read)(_CHUNK)
+        else:  # double, so that a large image is parsed only a few times
+            limits.IMAGE_BYTES.enforce(held + 1)
+            more = self._file.read(held)
+        if not more:
+            self._file = None
+            return False
+        self.data = b"".join((memoryview(self.data)[self.position :], more)) if held else more
+        self.base += self.position
+        self.position = 0
+        return True
+
+    def image(self, role: Role, *, wary: bool = False) -> Image:
+        """The stream that starts at `position`, with all its bytes brought into the window."""
+        while True:
+            image = read_image(self.data, self.position, self.base, role, wary=wary)
+            if image.has_eoi or image.end < self.base + len(self.data) or not self.extend():
+                return image
+
+    def take(self, image: Image) -> Stream:
+        """Move past an image."""
+        self.position = image.end - self.base
+        return Stream(image, self.data, self.base)
+
+    def take_bytes(self, end: int) -> bytes:
+        """Move on to ``data[end]``, and return what was passed."""
+        passed, self.position = self.data[self.position : end], end
+        return passed
+
+
+def search(window: Window, role: Role) -> Iterator[Stream | bytes]:
+    """The rest of the window's file, as streams and the bytes between them."""
+    wasted = 0
+    skip = 0
+    while True:
+        match = _START.search(window.data, window.position + skip)
+        if not match:
+            # The end of the window may hold the first bytes of a stream.
+            yield window.take_bytes(max(window.position + skip, len(window.data) - _LONGEST_START))
+            skip = 0
+            if not window.extend():
+                yield window.take_bytes(len(window.data))
+                return
+            continue
+        yield window.take_bytes(match.start())
+        image = window.image(role, wary=True)
+        if _is_genuine(image):
+            wasted = skip = 0
+            yield window.take(image)
+        else:
+            wasted += len(image.segments) + (image.end - image.offset) // (1 << 14)
+            limits.FALSE_STARTS.enforce(wasted)
+            skip = len(SOI)
+
+
+def _is_genuine(image: Image) -> bool:
+    """Chance bytes make neither a scan header that agrees with a frame, nor clean tables."""
+    return bool(image.scans or (image.tables and image.has_eoi and not image.findings))
+
+
+def thumbnails(stream: Stream, depth: int = 1) -> Iterator[Stream]:
+    """The streams inside an image's application segments: Exif, JFXX, Photoshop and others."""
+    for marker, start, end in stream.image.segments:
+        if marker in markers.APP and _START.search(stream.view(start, end)):
+            limits.NESTING.enforce(depth)
+            for piece in search(Window(bytes(stream.view(start, end)), start), "thumbnail"):
+                if isinstance(piece, Stream):
+                    # A preview too large for one segment goes on in the next.
+                    yield piece._replace(may_be_split=not piece.image.has_eoi)
+                    yield from thumbnails(piece, depth + 1)

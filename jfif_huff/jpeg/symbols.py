@@ -1,0 +1,49 @@
+"""What the symbols of a JPEG table mean."""
+
+EOB = 0x00
+ZRL = 0xF0
+
+
+def is_dc(slot: str | None) -> bool:
+    """Whether a slot holds DC or lossless categories, rather than AC run/size pairs."""
+    return bool(slot and slot.startswith("dc"))
+
+
+def largest_category(process: str | None) -> int:
+    """The largest DC symbol that libjpeg-turbo accepts in a table."""
+    return 15 if process in ("baseline", "extended", "progressive") else 16
+
+
+def legal_symbols(slot: str, process: str | None, precision: int) -> list[int]:
+    """Every symbol that an encoder may need in a slot (T.81 F.1.2, F.1.5, G.1.2 and H.1.2)."""
+    if is_dc(slot):
+        return list(range(17 if process == "lossless" else min(precision + 4, 16)))
+    sizes = range(1, min(precision + 3, 16))
+    endings = range(0, ZRL, 16) if process == "progressive" else [EOB]
+    return sorted({ZRL, *endings, *(run << 4 | size for run in range(16) for size in sizes)})
+
+
+def meaning(slot: str | None, symbol: int, progressive: bool) -> str:
+    """A few words on what a symbol stands for."""
+    if is_dc(slot):
+        return f"category {symbol}" if symbol <= 16 else "out of range"
+    run, size = divmod(symbol, 16)
+    if size:
+        return f"run {run}, size {size}"
+    if symbol == ZRL:
+        return "ZRL"
+    if not run:
+        return "EOB"
+    return f"EOB{run}, end-of-band run {1 << run}-{(2 << run) - 1}" if progressive else "undefined"
+
+
+def extra_size(slot: str | None, symbol: int, progressive: bool) -> int:
+    """How many extra bits follow the symbol's code."""
+    run, size = divmod(symbol, 16)
+    ends_band = progressive and not is_dc(slot) and not size and symbol != ZRL
+    return run if ends_band else size
+
+
+def extend(bits: int, size: int) -> int:
+    """The signed value that a category's extra bits stand for (T.81 Figure F.12)."""
+    return bits if not size or bits >> (size - 1) else bits - (1 << size) + 1

@@ -1,0 +1,111 @@
+"""A Huffman table as a file states it: sound or not, with its slot."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from jfif_huff.codebook import canonical
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.errors import CodebookError
+from jfif_huff.jpeg import annex_k
+
+MAX_LENGTH = 16
+
+SLOTS = tuple(f"{kind}{number}" for number in range(4) for kind in ("dc", "ac"))
+"""The legal slots, in the order in which libjpeg writes them."""
+
+SLOT_NAMES = {
+    (kind, number): f"{('dc', 'ac')[kind]}{number}" if kind < 2 else f"class{kind}_{number}"
+    for kind in range(16)
+    for number in range(16)
+}
+"""A name for each (Tc, Th) that a file can state; only those in `SLOTS` are legal."""
+
+SLOT_NUMBERS = {name: numbers for numbers, name in SLOT_NAMES.items()}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Counts and symbols, and their place in a JPEG stream if they have one.
+
+    Unlike a `Codebook`, a table may repeat a symbol or list more codes than fit.
+    """
+
+    slot: str | None
+    counts: tuple[int, ...]
+    """Codes of length 1, 2, 3...; at least 16 entries if the table has a slot."""
+    symbols: tuple[Any, ...]
+    radix: int = 2
+    offset: int | None = field(default=None, compare=False)
+    """Where the table's first byte, the one that holds its slot, was read."""
+
+    def __post_init__(self) -> None:
+        if self.slot is not None and self.slot not in SLOT_NUMBERS:
+            raise CodebookError(f"{self.slot!r} is not a slot: use dc0 to dc3 or ac0 to ac3")
+        counts = tuple(self.counts)
+        if not self.slot or len(counts) != MAX_LENGTH:
+            counts = canonical.trimmed(counts)
+            counts += (0,) * (MAX_LENGTH - len(counts) if self.slot else 0)
+        object.__setattr__(self, "counts", counts)
+        object.__setattr__(self, "symbols", tuple(self.symbols))
+        if sum(counts) != len(self.symbols) or min(counts, default=0) < 0:
+            Codebook(counts, self.symbols, self.radix)  # raises, with the details
+
+    @classmethod
+    def from_codebook(cls, codebook: Codebook[Any], slot: str | None = None) -> Table:
+        """The codebook, placed in a slot."""
+        return cls(slot, codebook.counts, codebook.symbols, codebook.radix)
+
+    @cached_property
+    def codebook(self) -> Codebook[Any]:
+        """The table's code. Raises `CodebookError` if the table makes none."""
+        try:
+            return Codebook(self.counts, self.symbols, self.radix)
+        except CodebookError as error:
+            raise CodebookError(f"{self.label}: {error}") from None
+
+    @property
+    def label(self) -> str:
+        """What messages call the table."""
+        return f"table {self.slot}" if self.slot else "the codebook"
+
+    @property
+    def standard(self) -> str | None:
+        """The name of the T.81 Annex K.3 table with exactly this content, if there is one."""
+        return _STANDARD_NAMES.get((self._padded_counts, self.symbols)) if self.radix == 2 else None
+
+    @property
+    def fingerprint(self) -> str:
+        """Twelve hex digits that depend on counts and symbols alone, not on the slot."""
+        try:
+            content = bytes(self._padded_counts) + bytes(self.symbols)
+        except (TypeError, ValueError):
+            content = ascii((self._padded_counts, self.symbols)).encode()
+        return hashlib.sha256(content).hexdigest()[:12]
+
+    def codes(self) -> list[str | None]:
+        """The code of each entry of `symbols`; None for those that do not fit."""
+        words: list[str | None] = list(canonical.code_words(self.counts, self.radix))
+        return words + [None] * (len(self.symbols) - len(words))
+
+    @property
+    def _padded_counts(self) -> tuple[int, ...]:
+        return self.counts + (0,) * (MAX_LENGTH - len(self.counts))
+
+
+STANDARD_TABLES = tuple(Table(*table) for table in annex_k.TABLES.values())
+"""The four tables of T.81 Annex K.3, in slots dc0, ac0, dc1 and ac1."""
+
+_STANDARD_NAMES: dict[tuple[tuple[int, ...], tuple[Hashable, ...]], str] = {
+    (counts, symbols): name for name, (_, counts, symbols) in annex_k.TABLES.items()
+}
+
+
+def makes_a_code(table: Table) -> bool:
+    """Whether every symbol of the table has exactly one code."""
+    size = len(table.symbols)
+    return len(set(table.symbols)) == size == canonical.fit(table.counts, table.radix)[0]
