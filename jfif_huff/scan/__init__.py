@@ -1,0 +1,1 @@
+"""Entropy-coded data, read as symbols and extra bits: no DCT and no coefficient values."""

@@ -1,0 +1,44 @@
+"""Chooses between the C kernel and the plain walker."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple, Protocol
+
+from jfif_huff.scan.job import Codes, History, Job, Tally
+
+
+class Reader(Protocol):
+    def read(self) -> Any:
+        """The next chunk of the scan, for the same engine's writer; empty once it is over."""
+
+    def tally(self) -> Tally: ...
+
+
+class Writer(Protocol):
+    def write(self, chunk: Any) -> bytes: ...
+
+
+class Engine(NamedTuple):
+    is_kernel: bool
+    reader: Callable[[Job, History, int, memoryview | None], Reader]
+    writer: Callable[[Job, Codes, bool], Writer]
+
+
+def current() -> Engine:
+    """The kernel, unless it was not built or JFIF_HUFF_WALKER=plain is set."""
+    return _load(os.environ.get("JFIF_HUFF_WALKER") == "plain")
+
+
+@cache
+def _load(plain_wanted: bool) -> Engine:
+    if not plain_wanted:
+        try:
+            from jfif_huff.scan import fast
+        except ImportError:
+            pass
+        else:
+            return Engine(True, fast.Reader, fast.Writer)
+    from jfif_huff.scan import plain
+
+    return Engine(False, plain.Reader, plain.Writer)

@@ -1,0 +1,36 @@
+"""The bits between two markers of a scan."""
+
+import re
+from bisect import bisect_left
+from functools import cached_property
+
+# As in libjpeg, any number of FF bytes before a zero are one stuffed FF.
+_STUFFED = re.compile(rb"\xff+\x00")
+_MARKER = re.compile(rb"\xff(?<!\xff\xff)\xff*(?![\x00\xff])(.?)", re.DOTALL)
+
+
+class Interval:
+    """The entropy-coded segment that begins at ``data[start]``."""
+
+    def __init__(self, data: memoryview, start: int) -> None:
+        match = _MARKER.search(data, start)
+        self.start = start
+        self.end, self.marker_end = match.span() if match else (len(data), len(data))
+        self.marker = match[1][0] if match and match[1] else None
+        """The code of the marker that ends it; None at the end of the scan."""
+        self._stuffed = data[start : self.end]
+        self.content = _STUFFED.sub(b"\xff", self._stuffed)
+
+    def offset_of(self, bit: int) -> int:
+        """Where in the scan's data the byte that holds a bit is."""
+        places, dropped = self._stuffing
+        return self.start + bit // 8 + dropped[bisect_left(places, bit // 8)]
+
+    @cached_property
+    def _stuffing(self) -> tuple[list[int], list[int]]:
+        """The place of each FF in `content`, and how many bytes were dropped before each."""
+        places, dropped = [], [0]
+        for match in _STUFFED.finditer(self._stuffed):
+            places.append(match.start() - dropped[-1])
+            dropped.append(dropped[-1] + match.end() - match.start() - 1)
+        return places, dropped

@@ -1,0 +1,137 @@
+"""What a walker is told about a scan, and what it reports back."""
+
+import mmap
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from jfif_huff.jpeg.model import Frame, Scan, Stream
+from jfif_huff.jpeg.table import Table
+
+MAX_CODES = 1024
+"""Codes of one table that a walker knows. A legal table has at most 256."""
+
+GROUP = 64
+"""Blocks that share one summary word in a `History`."""
+
+Codes = Sequence[Sequence[tuple[int, int]]]
+"""For each channel, and each entry of its table, the value and length of the code to write."""
+
+
+class Channel(NamedTuple):
+    """A table in one use. The first component has its own, so that it can be moved alone."""
+
+    slot: str
+    first_component: bool
+    table: Table
+
+
+class Unit(NamedTuple):
+    """A block, or a lossless sample, of an MCU; with the channels that code it, or -1."""
+
+    component_id: int
+    dc: int
+    ac: int
+
+
+class Job(NamedTuple):
+    """A scan with everything worked out from the headers."""
+
+    scan: Scan
+    data: memoryview
+    columns: int
+    rows: int
+    band: tuple[int, int]
+    """The first and last AC coefficient."""
+    channels: tuple[Channel, ...]
+    units: tuple[Unit, ...]
+
+    @property
+    def mcus(self) -> int:
+        return self.columns * self.rows
+
+
+class Cursor(NamedTuple):
+    """A place between two MCUs, from which a walk can go on."""
+
+    mcu: int = 0
+    interval: int = 0
+    """Where the current restart interval begins in the scan's data."""
+    bit: int = 0
+    """Bits read of that interval, stuffed bytes not counted."""
+    eob_run: int = 0
+
+
+class Junk(NamedTuple):
+    """Whole bytes between the last MCU of an interval and the next marker."""
+
+    places: int = 0
+    size: int = 0
+    nonzero: int = 0
+    """The size of those stretches that are not all zeros."""
+    ragged: int = 0
+    """The longest of those, among the ones not set off from the last MCU by 1-bits."""
+    first: Cursor = Cursor()
+
+
+class Tally(NamedTuple):
+    """The result of a walk, up to the last MCU that could be read."""
+
+    cursor: Cursor
+    failed: bool
+    end: int
+    """Where the last interval that was finished ends in the scan's data."""
+    bits: int
+    usage: list[list[int]]
+    """For each channel, how often each entry of its table was coded."""
+    junk: Junk
+
+
+class History(NamedTuple):
+    """Which coefficients of a component are non-zero so far, as a 64-bit mask per block."""
+
+    blocks: memoryview
+    groups: memoryview
+    """The OR of each `GROUP` masks, so that a long end-of-band run need not visit each block."""
+
+    @classmethod
+    def for_blocks(cls, count: int) -> "History":
+        return cls(zeroed(8 * count).cast("Q"), zeroed(8 * (count // GROUP + 1)).cast("Q"))
+
+
+def zeroed(size: int) -> memoryview:
+    """Zeros that take up memory only where they are written."""
+    return memoryview(mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
+
+
+def plan(stream: Stream, frame: Frame, scan: Scan, tables: Mapping[str, Table]) -> Job:
+    """The job for a scan, given a table for each slot that it uses."""
+    channels: dict[tuple[str, bool], int] = {}
+    units: list[Unit] = []
+    for each in scan.components:
+        dc, ac = (
+            channels.setdefault((slot, each.position == 0), len(channels)) if slot else -1
+            for slot in (each.dc, each.ac)
+        )
+        component = frame.components[each.position]
+        repeats = component.horizontal * component.vertical if len(scan.components) > 1 else 1
+        units += [Unit(each.id, dc, ac)] * repeats
+    return Job(
+        scan,
+        stream.view(scan.start, scan.end),
+        *_grid(frame, scan),
+        # libjpeg reads a sequential scan as 0..63 whatever its header says.
+        scan.band if scan.kind in ("ac-first", "ac-refine") else (1, 63),
+        tuple(Channel(slot, first, tables[slot]) for slot, first in channels),
+        tuple(units),
+    )
+
+
+def _grid(frame: Frame, scan: Scan) -> tuple[int, int]:
+    """Columns and rows of MCUs. A lone component is not padded to whole MCUs (T.81 A.2.2)."""
+    side = 1 if scan.kind == "lossless" else 8
+    width = side * max(each.horizontal for each in frame.components)
+    height = side * max(each.vertical for each in frame.components)
+    across = down = 1
+    if len(scan.components) == 1:
+        _, across, down = frame.components[scan.components[0].position]
+    return -(-frame.width * across // width), -(-frame.height * down // height)

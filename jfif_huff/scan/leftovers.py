@@ -1,0 +1,60 @@
+"""Judges the bytes of a scan that no MCU needed: harmless junk, or a sign of a wrong reading."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from jfif_huff.jpeg.findings import Finding
+from jfif_huff.scan.interval import Interval
+from jfif_huff.scan.walk import Walk
+from jfif_huff.wording import plural
+
+_NOT_A_RESTART = re.compile(rb"[^\xff\xd0-\xd7]|(?<!\xff)[\xd0-\xd7]")
+_RESTART = re.compile(rb"\xff[\xd0-\xd7]")
+
+# Webcams flush a word or so of stale bits at the end of an interval.
+_STALE_BYTES = 4
+_DATA_PER_JUNK_BYTE = 20
+
+
+def leftover_findings(walk: Walk) -> Iterator[Finding]:
+    """Findings on what lies between and after the intervals of a scan that was read to its end."""
+    scan, junk = walk.job.scan, walk.tally.junk
+    if junk.places:
+        interval = Interval(walk.job.data, junk.first.interval)
+        offset = scan.start + interval.offset_of(junk.first.bit + 7)
+        size = plural(junk.size, "byte")
+        if junk.ragged > _STALE_BYTES:
+            message = f"scan {scan.number} has all its MCUs in the middle of its data, {size} early"
+            yield Finding("excess-data", "error", offset, message)
+        else:
+            places = f", in {junk.places} places" if junk.places > 1 else ""
+            message = f"scan {scan.number} has {size} of junk after an interval's last MCU{places}"
+            yield Finding("junk-bytes", "warning", offset, message)
+
+    tail, offset = walk.job.data[walk.tally.end :], scan.start + walk.tally.end
+    if _NOT_A_RESTART.search(tail):
+        size = plural(len(tail), "byte")
+        if _RESTART.search(tail) and len(bytes(tail).replace(b"\0", b"")) > 2 + _STALE_BYTES:
+            message = f"scan {scan.number} goes on for {size} after its last restart interval"
+            yield Finding("excess-data", "error", offset, message)
+        else:
+            yield Finding("junk-bytes", "warning", offset, f"{size} of junk after the scan")
+    elif _RESTART.search(tail):
+        message = f"scan {scan.number} has a restart marker after its last MCU"
+        yield Finding("trailing-restart", "note", offset, message)
+
+
+def misfit(walks: Sequence[Walk]) -> str | None:
+    """Why tables that were only guessed cannot be the ones the scans were written with.
+
+    Wrong tables rarely give an invalid code, as nearly every bit string has some reading.
+    They do give blocks of the wrong size, and so run out of data or leave some over.
+    """
+    for walk in walks:
+        if walk.fault:
+            return walk.fault.message
+        for finding in leftover_findings(walk):
+            spare = walk.tally.junk.nonzero * _DATA_PER_JUNK_BYTE > len(walk.job.data)
+            if finding.severity == "error" or spare:
+                return finding.message
+    return None

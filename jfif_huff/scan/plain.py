@@ -1,0 +1,333 @@
+"""The plain walker: T.81 Annexes F, G and H in Python, a bit at a time.
+
+It is the reference for the kernel, the source of traces, and the one that words every fault.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from jfif_huff.jpeg import markers
+from jfif_huff.jpeg.findings import Finding
+from jfif_huff.jpeg.symbols import ZRL
+from jfif_huff.scan.interval import Interval
+from jfif_huff.scan.job import GROUP, MAX_CODES, Codes, Cursor, History, Job, Junk, Tally, Unit
+from jfif_huff.wording import at
+
+_CHUNK = 1 << 12
+_START = Cursor()
+
+
+class Step(NamedTuple):
+    """A code and its extra bits; or, with channel -1, the bare bits of a refinement."""
+
+    mcu: int
+    unit: Unit
+    interval: Interval
+    bit: int
+    channel: int
+    entry: int
+    """The code's place in the channel's table."""
+    extra: int
+    extra_size: int
+
+
+class Gap(NamedTuple):
+    """What stands between the last MCU of an interval and the first of the next."""
+
+    mcu: int
+    junk: bytes
+    offset: int
+    marker: bytes
+
+
+class _FaultError(Exception):
+    def __init__(self, code: str, text: str, bit: int) -> None:
+        self.code, self.text, self.bit = code, text, bit
+
+
+class Reader:
+    """Turns a scan into steps, up to the MCU `stop` or the first fault."""
+
+    def __init__(
+        self,
+        job: Job,
+        history: History,
+        stop: int,
+        costs: memoryview | None = None,
+        cursor: Cursor = _START,
+    ) -> None:
+        self.job, self.history, self.stop, self.costs = job, history, stop, costs
+        self.cursor = cursor
+        self.mcu, start, self.bit, self.eob_run = cursor
+        self.interval = Interval(job.data, start)
+        self.band = (2 << job.band[1]) - (1 << job.band[0])
+        self.read_unit = {
+            "sequential": self.sequential_block,
+            "dc-first": self.difference,
+            "dc-refine": self.dc_refinement,
+            "ac-first": self.first_band,
+            "ac-refine": self.refined_band,
+            "lossless": self.difference,
+        }[job.scan.kind]
+        self.usage = [[0] * len(channel.table.symbols) for channel in job.channels]
+        self.bits = self.end = 0
+        self.junk = Junk()
+        self.fault: Finding | None = None
+        self.steps: list[Step] = []
+        """Those of the MCU being read; after a fault, the ones that led to it."""
+
+    def read(self) -> list[Step | Gap]:
+        """The next stretch of the scan; nothing once it is over."""
+        chunk: list[Step | Gap] = []
+        try:
+            while self.mcu < self.stop and len(chunk) < _CHUNK and not self.fault:
+                self.steps = []
+                every = self.job.scan.restart_interval or self.job.mcus
+                if self.bit and self.mcu % every == 0:
+                    chunk.append(self.restart(self.mcu // every - 1))
+                if not self.skip_idle_blocks(min(self.stop, (self.mcu // every + 1) * every)):
+                    self.read_mcu()
+                    chunk += self.steps
+                self.cursor = Cursor(self.mcu, self.interval.start, self.bit, self.eob_run)
+                if self.mcu == self.job.mcus:
+                    chunk.append(Gap(self.mcu, self.close_interval(), self.interval.end, b""))
+        except _FaultError as error:
+            offset = self.job.scan.start + self.interval.offset_of(error.bit)
+            where = f"scan {self.job.scan.number}, MCU {self.mcu} of {self.job.mcus}"
+            message = f"{where}, at {at(offset)} bit {error.bit % 8}: {error.text}"
+            self.fault = Finding(error.code, "error", offset, message)
+        return chunk
+
+    def tally(self) -> Tally:
+        return Tally(self.cursor, bool(self.fault), self.end, self.bits, self.usage, self.junk)
+
+    def read_mcu(self) -> None:
+        start = self.bit
+        for unit in self.job.units:
+            self.read_unit(unit)
+        for step in self.steps:
+            if step.channel >= 0:
+                self.usage[step.channel][step.entry] += 1
+        self.bits += self.bit - start
+        if self.costs is not None:
+            self.costs[self.mcu] += self.bit - start
+        self.mcu += 1
+
+    # Restart intervals (T.81 E.2.4)
+
+    def restart(self, number: int) -> Gap:
+        found, expected = self.interval.marker, markers.RST[number % 8]
+        if found != expected:
+            size = 8 * len(self.interval.content)
+            if found is None and size - self.bit < 8:
+                raise self.out_of_data()
+            text = "no marker follows" if found is None else f"the next is {markers.name(found)}"
+            raise _FaultError("restart-order", f"{markers.name(expected)} is due, but {text}", size)
+        marker = bytes(self.job.data[self.interval.end : self.interval.marker_end])
+        gap = Gap(self.mcu, self.close_interval(), self.interval.end, marker)
+        self.interval = Interval(self.job.data, self.interval.marker_end)
+        self.bit = self.eob_run = 0
+        self.cursor = Cursor(self.mcu, self.interval.start)
+        return gap
+
+    def close_interval(self) -> bytes:
+        """Note and return the whole bytes that no MCU of the interval needed."""
+        ones = (1 << -self.bit % 8) - 1
+        padded = self.interval.content[(self.bit - 1) // 8] & ones == ones
+        if spare := self.interval.content[(self.bit + 7) // 8 :]:
+            nonzero = len(spare) if any(spare) else 0
+            self.junk = Junk(
+                self.junk.places + 1,
+                self.junk.size + len(spare),
+                self.junk.nonzero + nonzero,
+                max(self.junk.ragged, 0 if padded else nonzero),
+                self.junk.first if self.junk.places else self.cursor,
+            )
+        self.end = self.interval.end
+        return spare
+
+    # Blocks and samples
+
+    def difference(self, unit: Unit) -> None:
+        """A DC or lossless difference (F.2.2.1, H.1.2.2)."""
+        start = self.bit
+        entry, category = self.decode(unit.dc)
+        if category > (16 if self.job.scan.kind == "lossless" else 15):
+            raise _FaultError("bad-code", f"symbol {category} is no DC category", start)
+        self.finish(unit, start, unit.dc, entry, category % 16)  # category 16 has no extra bits
+
+    def sequential_block(self, unit: Unit) -> None:
+        """F.2.2.2. As in libjpeg, any symbol of size 0 but ZRL ends the block."""
+        self.difference(unit)
+        k = 1
+        while k <= 63:
+            start = self.bit
+            entry, symbol = self.decode(unit.ac)
+            run, size = divmod(symbol, 16)
+            if size and k + run > 63:
+                raise self.overrun(symbol, start)
+            self.finish(unit, start, unit.ac, entry, size)
+            if not size and symbol != ZRL:
+                return
+            k += run + 1
+
+    def dc_refinement(self, unit: Unit) -> None:
+        """G.1.2.1: one bare bit."""
+        self.finish(unit, self.bit, -1, 0, 1)
+
+    def first_band(self, unit: Unit) -> None:
+        """G.1.2.2: like a sequential block, but an end of band may cover a run of blocks."""
+        k, last = self.job.band
+        nonzero = 0
+        while k <= last:
+            start = self.bit
+            entry, symbol = self.decode(unit.ac)
+            run, size = divmod(symbol, 16)
+            if not size and symbol != ZRL:
+                self.eob_run = (1 << run) + self.finish(unit, start, unit.ac, entry, run) - 1
+                break
+            if size and k + run > last:
+                raise self.overrun(symbol, start)
+            self.finish(unit, start, unit.ac, entry, size)
+            nonzero |= bool(size) << (k + run)
+            k += run + 1
+        self.remember(nonzero)
+
+    def refined_band(self, unit: Unit) -> None:
+        """G.1.2.3: runs count zeros only, and each non-zero coefficient passed gets a bit."""
+        k, last = self.job.band
+        known = self.history.blocks[self.mcu] & self.band
+        nonzero, eob_run = 0, self.eob_run
+        while k <= last and not eob_run:
+            start = self.bit
+            entry, symbol = self.decode(unit.ac)
+            run, size = divmod(symbol, 16)
+            if not size and symbol != ZRL:
+                eob_run = (1 << run) + self.finish(unit, start, unit.ac, entry, run)
+                break
+            if size > 1:
+                text = f"symbol 0x{symbol:02X} has size {size}, and a refinement adds only size 1"
+                raise _FaultError("bad-code", text, start)
+            corrections = 0
+            while k <= last and (run or known >> k & 1):
+                if known >> k & 1:
+                    corrections += 1
+                else:
+                    run -= 1
+                k += 1
+            if size and k > last:
+                raise self.overrun(symbol, start)
+            self.finish(unit, start, unit.ac, entry, size)
+            self.corrections(unit, corrections)
+            nonzero |= size << k
+            k += 1
+        if eob_run:
+            self.corrections(unit, (known >> k).bit_count())
+            self.eob_run = eob_run - 1
+        self.remember(nonzero)
+
+    def corrections(self, unit: Unit, count: int) -> None:
+        if count:
+            self.finish(unit, self.bit, -1, 0, count)
+
+    def remember(self, nonzero: int) -> None:
+        if nonzero:
+            self.history.blocks[self.mcu] |= nonzero
+            self.history.groups[self.mcu // GROUP] |= nonzero
+
+    def skip_idle_blocks(self, limit: int) -> bool:
+        """Pass the blocks of an end-of-band run for which the scan holds no bits."""
+        start, end = self.mcu, min(limit, self.mcu + self.eob_run)
+        if self.job.scan.kind != "ac-refine":
+            self.mcu = end
+        while self.mcu < end:
+            if not self.history.groups[self.mcu // GROUP] & self.band:
+                self.mcu = min(end, (self.mcu // GROUP + 1) * GROUP)
+            elif not self.history.blocks[self.mcu] & self.band:
+                self.mcu += 1
+            else:
+                break
+        self.eob_run -= self.mcu - start
+        return self.mcu > start
+
+    # Codes and bits
+
+    def decode(self, channel: int) -> tuple[int, int]:
+        """The table entry and the symbol of the next code (Figure F.16)."""
+        slot, _, table = self.job.channels[channel]
+        start = self.bit
+        code = first_code = first_entry = 0
+        for count in table.counts:
+            code = code << 1 | self.next_bit()
+            entry = first_entry + code - first_code
+            if code - first_code < count:
+                if entry < MAX_CODES:
+                    return entry, table.symbols[entry]
+                break
+            first_entry += count
+            first_code = (first_code + count) << 1
+        bits = f"{code:0{self.bit - start}b}"
+        raise _FaultError("bad-code", f"no code of table {slot} matches {bits}", start)
+
+    def finish(self, unit: Unit, start: int, channel: int, entry: int, size: int) -> int:
+        """Read the extra bits of the step that began at `start`, record it, and return them."""
+        extra = 0
+        for _ in range(size):
+            extra = extra << 1 | self.next_bit()
+        self.steps.append(Step(self.mcu, unit, self.interval, start, channel, entry, extra, size))
+        return extra
+
+    def next_bit(self) -> int:
+        try:
+            byte = self.interval.content[self.bit >> 3]
+        except IndexError:
+            raise self.out_of_data() from None
+        self.bit += 1
+        return byte >> (-self.bit & 7) & 1
+
+    def out_of_data(self) -> _FaultError:
+        marker, end = self.interval.marker, 8 * len(self.interval.content)
+        if marker is None:
+            return _FaultError("truncated", "the data ends before the scan is complete", end)
+        if marker in markers.RST:
+            text = f"{markers.name(marker)} comes before its interval is complete"
+            return _FaultError("restart-order", text, end)
+        return _FaultError("bad-code", f"the marker {markers.name(marker)} is in the data", end)
+
+    def overrun(self, symbol: int, start: int) -> _FaultError:
+        text = f"symbol 0x{symbol:02X} runs past coefficient {self.job.band[1]}"
+        return _FaultError("bad-code", text, start)
+
+
+class Writer:
+    """Turns steps into entropy-coded bytes under other codes (T.81 F.1.2.3)."""
+
+    def __init__(self, job: Job, codes: Codes, keep_junk: bool) -> None:
+        self.codes, self.keep_junk = codes, keep_junk
+        self.held = self.size = 0
+
+    def write(self, chunk: list[Step | Gap]) -> bytes:
+        out = bytearray()
+        for step in chunk:
+            if isinstance(step, Gap):
+                padding = -self.size % 8
+                out += self.put((1 << padding) - 1, padding)
+                out += _stuffed(step.junk) if self.keep_junk else b""
+                out += step.marker
+                continue
+            if step.channel >= 0:
+                out += self.put(*self.codes[step.channel][step.entry])
+            out += self.put(step.extra, step.extra_size)
+        return bytes(out)
+
+    def put(self, value: int, size: int) -> bytes:
+        """Add bits, and return the bytes that they complete."""
+        held = self.held << size | value
+        whole, self.size = divmod(self.size + size, 8)
+        self.held = held & ((1 << self.size) - 1)
+        return _stuffed((held >> self.size).to_bytes(whole))
+
+
+def _stuffed(data: bytes) -> bytes:
+    return data.replace(b"\xff", b"\xff\x00")

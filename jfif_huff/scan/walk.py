@@ -1,0 +1,202 @@
+"""Walks all the scans of an image, and writes them again under other codes."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from jfif_huff import limits
+from jfif_huff.codebook import canonical
+from jfif_huff.errors import FormatError, LimitError, UnsupportedError
+from jfif_huff.jpeg.findings import Finding
+from jfif_huff.jpeg.model import Frame, Image, Scan, Stream
+from jfif_huff.jpeg.table import STANDARD_TABLES, Table
+from jfif_huff.scan import engine, plain
+from jfif_huff.scan.job import Channel, Codes, History, Job, Tally, plan
+from jfif_huff.wording import at
+
+_TAPE_ALLOWANCE = 16 << 20
+"""Tokens are kept for writing up to this plus twice the image's size; beyond, it is read twice."""
+
+
+class Walk(NamedTuple):
+    """One scan, walked to its end or to its first fault."""
+
+    job: Job
+    tally: Tally
+    fault: Finding | None
+    tape: deque[Any] | None
+    """The chunks that were read, if they were kept."""
+
+    def channel_usage(self) -> Iterator[tuple[Channel, list[int]]]:
+        """Each channel, with how often each entry of its table was coded."""
+        return zip(self.job.channels, self.tally.usage, strict=True)
+
+    def frequencies(self) -> Iterator[tuple[Channel, Counter[int]]]:
+        """Each channel, with how often each symbol that occurs was coded."""
+        for channel, usage in self.channel_usage():
+            yield channel, symbol_frequencies(channel.table, usage)
+
+
+def symbol_frequencies(table: Table, usage: Sequence[int]) -> Counter[int]:
+    """How often each symbol that occurs was coded, from the usage of the table's entries."""
+    frequencies: Counter[int] = Counter()
+    for symbol, times in zip(table.symbols, usage, strict=True):
+        if times:
+            frequencies[symbol] += times
+    return frequencies
+
+
+def entry_counts(walks: Sequence[Walk]) -> dict[int | str, tuple[Table, list[int]]]:
+    """Each table used, with how often each entry is coded; by number, or by slot if assumed."""
+    totals: dict[int | str, tuple[Table, list[int]]] = {}
+    for walk in walks:
+        for (slot, _, table), usage in walk.channel_usage():
+            number = walk.job.scan.tables[slot]
+            _, counts = totals.setdefault(
+                slot if number is None else number, (table, [0] * len(usage))
+            )
+            counts[:] = [before + more for before, more in zip(counts, usage, strict=True)]
+    return totals
+
+
+def walkable_frame(image: Image) -> Frame:
+    """The frame of an image whose scans can be walked. Raises for any other, with the reason."""
+    if image.frame is None:
+        raise UnsupportedError("the stream holds no picture")
+    if image.coding != "huffman":
+        coding = "is arithmetic-coded" if image.coding == "arithmetic" else "is JPEG-LS"
+        raise UnsupportedError(f"the picture {coding}, which uses no Huffman tables")
+    if image.hierarchical:
+        raise UnsupportedError("the scans of the hierarchical process are not supported")
+    if not image.frame.height:
+        raise FormatError("the height is 0, and no DNL segment gives it")
+    try:
+        limits.PIXELS.enforce(image.frame.width * image.frame.height)
+    except LimitError as error:
+        raise LimitError(f"{image.width} x {image.height} is {error}") from None
+    return image.frame
+
+
+def jobs(stream: Stream, assumed: Sequence[Table] = STANDARD_TABLES) -> Iterator[Job]:
+    """A job for each scan, up to the first that uses a slot for which there is no table.
+
+    A slot that the image leaves empty takes its container's table, or else the `assumed` one.
+    """
+    image = stream.image
+    frame = walkable_frame(image)
+    spare = {table.slot: table for table in (*assumed, *stream.shared_tables)}
+    for scan in image.scans:
+        if any(number is None and slot not in spare for slot, number in scan.tables.items()):
+            return
+        tables = {
+            slot: spare[slot] if number is None else image.tables[number]
+            for slot, number in scan.tables.items()
+        }
+        yield plan(stream, frame, scan, tables)
+
+
+class Histories:
+    """The history of each component of an image, made when a scan first needs it."""
+
+    def __init__(self, image: Image) -> None:
+        # Each block takes at least one bit of a DC scan, which bounds what a header can claim.
+        self._blocks_left = 8 * (image.end - image.offset)
+        self._histories: dict[int, History] = {}
+        self._unused = History(memoryview(bytearray()), memoryview(bytearray()))
+
+    def of(self, job: Job) -> History:
+        if job.scan.kind not in ("ac-first", "ac-refine"):
+            return self._unused
+        position = job.scan.components[0].position
+        if position not in self._histories:
+            self._blocks_left -= job.mcus
+            if self._blocks_left < 0:
+                raise FormatError(
+                    f"scan {job.scan.number} at {at(job.scan.offset)} covers {job.mcus:,} blocks, "
+                    "more than a stream of this size can hold"
+                )
+            self._histories[position] = History.for_blocks(job.mcus)
+        return self._histories[position]
+
+
+def walk_scans(
+    stream: Stream,
+    assumed: Sequence[Table] = STANDARD_TABLES,
+    *,
+    record: bool = False,
+    costs: Callable[[Job], memoryview | None] = lambda job: None,
+) -> list[Walk]:
+    """Walk the scans in order, and stop after the first with a fault.
+
+    With `record`, what was read is kept for `transcode`. `costs` may give each job an array of
+    32-bit numbers, to which the bits of each MCU are added.
+    """
+    chosen = engine.current()
+    histories = Histories(stream.image)
+    room = -1
+    if record and chosen.is_kernel:
+        room = _TAPE_ALLOWANCE + 2 * (stream.image.end - stream.image.offset)
+    walks: list[Walk] = []
+    for job in jobs(stream, assumed):
+        history = histories.of(job)
+        reader = chosen.reader(job, history, job.mcus, costs(job))
+        tape: deque[Any] = deque()
+        while chunk := reader.read():
+            room -= len(chunk)
+            if room >= 0:
+                tape.append(chunk)
+        tally = reader.tally()
+        fault = _diagnose(job, history, tally) if tally.failed else None
+        walks.append(Walk(job, tally, fault, tape if room >= 0 else None))
+        if fault:
+            break
+    return walks
+
+
+def _diagnose(job: Job, history: History, tally: Tally) -> Finding:
+    """The kernel only says where it stopped. The plain walker reads on from there and says why."""
+    reader = plain.Reader(job, history, tally.cursor.mcu + 1, cursor=tally.cursor)
+    reader.read()
+    assert reader.fault, "the kernel stopped at an MCU that the plain walker can read"
+    return reader.fault
+
+
+def codes_under(walk: Walk, target: Callable[[Channel], Table]) -> Codes:
+    """The codes that move each channel of a scan onto another table."""
+    result = []
+    for channel in walk.job.channels:
+        table = target(channel)
+        pairs = list(zip(table.symbols, canonical.code_values(table.counts), strict=False))
+        codes = dict(reversed(pairs))  # of a symbol listed twice, the shorter code
+        result.append([codes.get(symbol, (0, 0)) for symbol in channel.table.symbols])
+    return result
+
+
+def transcode(
+    image: Image, walks: Sequence[Walk], codes: Mapping[int, Codes], *, keep_junk: bool
+) -> Iterator[tuple[Scan, Iterator[bytes]]]:
+    """The new data, up to the last MCU's padding, of each scan whose number is in `codes`.
+
+    Each scan's data must be used up before the next is asked for. The tapes are used up too.
+    """
+    chosen = engine.current()
+    histories = Histories(image)
+    # Reading a refinement again needs the history, and so all the scans before it.
+    taped = all(walk.tape for walk in walks)
+    for job, _, _, tape in walks[: max(codes, default=-1) + 1]:
+        chunks: Iterable[Any]
+        if tape and taped:
+            chunks = (tape.popleft() for _ in range(len(tape)))
+        else:
+            if tape:
+                tape.clear()
+            chunks = _chunks(chosen.reader(job, histories.of(job), job.mcus, None))
+        if job.scan.number in codes:
+            yield job.scan, map(chosen.writer(job, codes[job.scan.number], keep_junk).write, chunks)
+        else:
+            deque(chunks, maxlen=0)
+
+
+def _chunks(reader: engine.Reader) -> Iterator[Any]:
+    while chunk := reader.read():
+        yield chunk
