@@ -1,0 +1,1 @@
+"""The operations on JPEG data: bytes in, values or bytes out, and no printing."""

@@ -1,0 +1,68 @@
+"""Changes stretches of a stream, and keeps every other byte."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from jfif_huff.jpeg import headers, mpf
+from jfif_huff.jpeg.model import Scan, Stream
+from jfif_huff.jpeg.table import SLOT_NUMBERS
+
+Pieces = Sequence[bytes | memoryview]
+"""Bytes that have not been joined, to spare a copy."""
+
+
+class Edit(NamedTuple):
+    """Put `pieces` in place of the bytes from `start` to `end`."""
+
+    start: int
+    end: int
+    pieces: Pieces = ()
+
+    @property
+    def growth(self) -> int:
+        return size_of(self.pieces) - (self.end - self.start)
+
+
+def size_of(pieces: Pieces) -> int:
+    return sum(map(len, pieces))
+
+
+def edited(stream: Stream, edits: Iterable[Edit]) -> Pieces:
+    """The image with edits that do not overlap, and with its MPF index corrected for them."""
+    image = stream.image
+    edits = list(edits)
+    if edits and (index := mpf.find_index(stream)):
+        size = image.end - image.offset + sum(edit.growth for edit in edits)
+        growth = sum(edit.growth for edit in edits if edit.start >= index.end)
+        corrected = mpf.corrected_index(stream, index, size, growth)
+        edits.append(Edit(index.offset, index.end, [corrected]))
+    pieces: list[bytes | memoryview] = []
+    position = image.offset
+    for start, end, new in sorted(edits, key=lambda edit: (edit.start, edit.end)):
+        pieces += [stream.view(position, start), *new]
+        position = end
+    return [*pieces, stream.view(position, image.end)]
+
+
+def scan_header_edit(
+    stream: Stream, scan: Scan, moves: Mapping[tuple[str, bool], str], *, whole_band: bool = False
+) -> list[Edit]:
+    """The edit, if one is needed, that points a scan's components at other slots.
+
+    `moves` gives the new slot by the old one and by whether the component is the frame's first.
+    """
+    old = bytes(stream.view(scan.offset, scan.start))
+    header = headers.parse_scan(old)
+    selectors = []
+    for each, (dc, ac) in zip(scan.components, header.selectors, strict=True):
+        numbers = [dc, ac]
+        for slot in each.slots:
+            kind, number = SLOT_NUMBERS[moves.get((slot, each.position == 0), slot)]
+            numbers[kind] = number
+        selectors.append((numbers[0], numbers[1]))
+    changed = header._replace(selectors=tuple(selectors))
+    if whole_band:
+        changed = changed._replace(band=(0, 63), approximation=(0, 0))
+    return (
+        [] if changed == header else [Edit(scan.offset, scan.start, [headers.build_scan(changed)])]
+    )
