@@ -18,7 +18,10 @@ class Limit(NamedTuple):
 
 
 TEXT_BYTES = Limit(1 << 24, "bytes of text")
+PIPED_BYTES = Limit(1 << 30, "bytes of a SOURCE from a pipe")
 NESTING = Limit(32, "levels of nesting")
+ITEMS = Limit(1 << 22, "numbers, words and brackets in a text")
+PAIRINGS = Limit(1 << 22, "ways to pair the arrays of a text")
 SYMBOLS = Limit(1 << 20, "symbols in a codebook")
 CODE_LENGTH = Limit(1 << 14, "digits in a code")
 CODE_DIGITS = Limit(1 << 27, "digits in all codes together")

@@ -71,6 +71,15 @@ def streams(file: BinaryIO) -> Iterator[Stream]:
             yield stream
 
 
+def numbered_stream(file: BinaryIO, number: int) -> Stream:
+    """One of `streams`, without reading on past it."""
+    count = 0
+    for count, stream in enumerate(streams(file), 1):
+        if count > number:
+            return stream
+    raise UnsupportedError(f"there is no image {number}: the file has {count:,}, counted from 0")
+
+
 def _outer_streams(file: BinaryIO) -> Iterator[Stream]:
     at_start = file.seekable() and file.tell() == 0
     window = Window(file)

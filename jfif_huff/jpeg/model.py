@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from jfif_huff.jpeg import markers
 from jfif_huff.jpeg.findings import Finding
 from jfif_huff.jpeg.table import Table
+from jfif_huff.wording import plural
 
 ScanKind = Literal["sequential", "dc-first", "dc-refine", "ac-first", "ac-refine", "lossless"]
 Role = Literal["primary", "thumbnail", "frame", "attached", "embedded"]
@@ -68,6 +69,11 @@ class Scan(NamedTuple):
     """For each slot used, the table's place in `Image.tables`, or None if it is not defined."""
 
 
+def components_of(slot: str | None, scans: list[Scan]) -> list[int]:
+    """The ids of the components that these scans code with the table in a slot."""
+    return sorted({each.id for s in scans for each in s.components if slot in (each.dc, each.ac)})
+
+
 @dataclass(frozen=True)
 class Image:
     """One JPEG stream, from SOI to EOI or to where it breaks off."""
@@ -110,6 +116,18 @@ class Image:
     @property
     def has_eoi(self) -> bool:
         return self.segments[-1].marker == markers.EOI
+
+    @property
+    def description(self) -> str:
+        """``baseline, 8-bit, 640x480, 3 components, 1 scan``."""
+        if self.frame is None:
+            return "tables only" if self.tables and self.has_eoi else "no frame header"
+        process = "JPEG-LS" if self.process == "jpeg-ls" else self.process
+        coding = " arithmetic" if self.coding == "arithmetic" else ""
+        return (
+            f"{process}{coding}, {self.precision}-bit, {self.width}x{self.height}, "
+            f"{plural(len(self.frame.components), 'component')}, {plural(len(self.scans), 'scan')}"
+        )
 
     def table_scans(self) -> list[list[Scan]]:
         """For each of `tables`, the scans that use it."""

@@ -43,9 +43,10 @@ def examine(
     stream: Stream,
     *,
     require_standard: bool = False,
+    record: bool = False,
     costs: Callable[[Job], memoryview | None] = lambda job: None,
 ) -> Examination:
-    """Judge a stream's headers and walk its scans."""
+    """Judge a stream's headers and walk its scans. `record` and `costs` are for `walk_scans`."""
     image = stream.image
     findings = list(header_findings(stream))
     if require_standard and image.role != "thumbnail":
@@ -53,7 +54,7 @@ def examine(
     walks: list[Walk] = []
     if image.frame and image.scans:
         try:
-            walks = walk_scans(stream, costs=costs)
+            walks = walk_scans(stream, record=record, costs=costs)
         except UnsupportedError as error:
             message = f"the scans are not examined: {error}"
             findings.append(Finding("not-walked", "note", image.frame.offset, message))

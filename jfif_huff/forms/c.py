@@ -1,0 +1,132 @@
+"""C arrays. Reads those of Go, Java and Rust too, and a bare list of a DHT's bytes in decimal."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from jfif_huff.codebook.canonical import code_values
+from jfif_huff.errors import UnsupportedError
+from jfif_huff.forms.form import Form, Match, Options
+from jfif_huff.forms.reading.array_tables import tables_in_code
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.forms.reading.table_bytes import tables_in
+from jfif_huff.forms.spelling import Symbol
+from jfif_huff.forms.writing.layout import wrapped
+from jfif_huff.forms.writing.names import caption, numbers_for, prefixes
+from jfif_huff.jpeg.table import MAX_LENGTH, Table
+from jfif_huff.wording import quoted
+
+_TYPES = {
+    f"{sign}int{bits}_t": range(0 if sign else 1 - (1 << bits - 1), 1 << bits - (not sign))
+    for sign, bits in (("u", 8), ("u", 16), ("", 32), ("u", 32), ("", 64))
+}
+_INITIALISER = re.compile(r"(?:=|\]|[ \t]new\b)[\s\w&]{0,80}+[{\[]|\{\s*+-?\d++\w*+\s*+,")
+_BYTE_LIST = re.compile(
+    r"[\s(\[{]*+(?:(?:0|[1-9]\d{0,2}+)(?:[\s,;]++|(?=[)\]}]|\Z))){18,}+[\s)\]};]*"
+)
+
+
+def _write(tables: Sequence[Table], options: Options) -> str:
+    parts = ["/* Canonical Huffman codes, written by jfif-huff. */\n#include <stdint.h>\n"]
+    for table, prefix in zip(tables, prefixes(tables, options), strict=True):
+        parts += _counts_and_symbols(table, prefix)
+        parts += _encoder(table, prefix) if options.encoder else []
+        parts += _decoder(table, prefix) if options.decoder else []
+    return "\n".join(parts)
+
+
+def _array(name: str, values: Sequence[int], items: Sequence[str] = ()) -> str:
+    values = values or [0]  # C has no empty array
+    low, high = min(values), max(values)
+    ctype = next((each for each, span in _TYPES.items() if low in span and high in span), None)
+    if ctype is None:
+        raise UnsupportedError(f"{name} would need numbers of more than 63 bits")
+    return f"const {ctype} {name}[{len(values)}] = {{\n{wrapped(items or map(str, values))}\n}};\n"
+
+
+def _counts_and_symbols(table: Table, prefix: str) -> Iterator[str]:
+    counts = [*table.counts, *[0] * (MAX_LENGTH - len(table.counts))]
+    counts += [0] * (len(counts) == MAX_LENGTH + 1)  # 17 would be read as starting at length 0
+    comment = f"/* {caption(table)}. counts[n] codes have n + 1 bits. */\n"
+    yield comment + _array(f"{prefix}counts", counts)
+    symbols: Sequence[Symbol] = table.symbols
+    if all(isinstance(each, int) or len(each) == 1 for each in symbols):
+        values = [each if isinstance(each, int) else ord(each) for each in symbols]
+        yield _array(f"{prefix}symbols", values, [_constant(each, table) for each in symbols])
+    else:
+        items = wrapped(map(_string, symbols))
+        yield f"const char *const {prefix}symbols[{len(symbols)}] = {{\n{items}\n}};\n"
+
+
+def _constant(symbol: Symbol, table: Table) -> str:
+    if isinstance(symbol, int):
+        return f"0x{symbol:02X}" if table.slot and symbol >= 0 else str(symbol)
+    if not symbol.isascii():
+        return f"U'\\x{ord(symbol):x}'"
+    return f"'{_escaped(symbol)}'"
+
+
+def _string(symbol: Symbol) -> str:
+    if isinstance(symbol, int) or any("\ud800" <= char <= "\udfff" for char in symbol):
+        raise UnsupportedError(f"a C array of strings cannot hold the symbol {quoted(symbol)}")
+    return f'"{"".join(map(_escaped, symbol))}"'
+
+
+def _escaped(char: str) -> str:
+    if char in "\\'\"?":  # two question marks may start a trigraph
+        return f"\\{char}"
+    if " " <= char <= "~":
+        return char
+    return f"\\{ord(char):03o}" if char < "\xa0" else f"\\U{ord(char):08x}"
+
+
+def _encoder(table: Table, prefix: str) -> Iterator[str]:
+    numbers = numbers_for(table)
+    places = numbers or range(len(table.symbols))
+    size = max(max(places, default=0) + 1, 256 if numbers else 0)
+    codes, sizes = [0] * size, [0] * size
+    for place, (value, length) in zip(places, code_values(table.counts), strict=True):
+        codes[place], sizes[place] = value, length
+    index = "symbol" if numbers else f"place in {prefix}symbols"
+    comment = (
+        f"/* To encode, by {index}: write the low `size` bits of `code`. 0 means no code. */\n"
+    )
+    yield comment + _array(f"{prefix}code", codes, [f"0x{code:04X}" for code in codes])
+    yield _array(f"{prefix}size", sizes)
+
+
+def _decoder(table: Table, prefix: str) -> Iterator[str]:
+    """The arrays of T.81 Figure F.15."""
+    mincode, maxcode, valptr = [0], [-1], [0]
+    code = place = 0
+    for count in (*table.counts, *[0] * (MAX_LENGTH - len(table.counts))):
+        mincode.append(code if count else 0)
+        maxcode.append(code + count - 1 if count else -1)
+        valptr.append(place if count else 0)
+        code, place = (code + count) << 1, place + count
+    yield (
+        "/* To decode, by length: add bits to `code` until code <= maxcode[length].\n"
+        f"   The symbol is {prefix}symbols[valptr[length] + code - mincode[length]]. */\n"
+    ) + _array(f"{prefix}mincode", mincode)
+    yield _array(f"{prefix}maxcode", maxcode)
+    yield _array(f"{prefix}valptr", valptr)
+
+
+def _byte_list(source: Source) -> list[int]:
+    is_list = _BYTE_LIST.fullmatch(source.text)
+    values = [int(digits) for digits in re.findall(r"\d+", source.text)] if is_list else []
+    return values if max(values, default=0) <= 255 else []
+
+
+def _sniff(source: Source, options: Options) -> Match:
+    if values := _byte_list(source):
+        return Match.LIKELY if max(values) > 64 else Match.MAYBE
+    return Match.LIKELY if _INITIALISER.search(source.text) else Match.NO
+
+
+def _read(source: Source, options: Options) -> list[Table]:
+    if values := _byte_list(source):
+        return tables_in(bytes(values), options, f"at line {source.last_line}")
+    return tables_in_code(source, options)
+
+
+FORM = Form(_write, _read, _sniff, holds="binary codes")

@@ -1,0 +1,46 @@
+"""``(1,1,2),('B','A','C','D')``: codes per length, then the symbols in code order."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.forms import spelling
+from jfif_huff.forms.form import Match, Options
+from jfif_huff.forms.reading import literals
+from jfif_huff.forms.reading.literals import Group
+from jfif_huff.forms.sections import Section, sectioned
+from jfif_huff.jpeg.table import MAX_LENGTH
+
+
+def _write(book: Codebook[Any], options: Options) -> str:
+    return f"{_tuple(book.counts)},{_tuple(book.symbols)}"
+
+
+def _tuple(values: Iterable[spelling.Symbol]) -> str:
+    items = [spelling.literal(value) for value in values]
+    return f"({','.join(items)}{',' if len(items) == 1 else ''})"
+
+
+def _sniff(section: Section, radix: int) -> Match:
+    first = section.items[0]
+    fits = len(section.items) == 2 and isinstance(first, Group)
+    numbers = isinstance(first, Group) and all(map(literals.is_number, first.items))
+    return Match.LIKELY if fits and numbers else Match.NO
+
+
+def _read(section: Section, radix: int, options: Options) -> Codebook[Any]:
+    source, (first, *rest) = section.source, section.items
+    if not isinstance(first, Group) or len(rest) != 1:
+        raise source.error(first.position, "expected (counts),(symbols)")
+    counts = [literals.whole_number(source, node, "a count") for node in first.items]
+    symbols: Iterable[spelling.Symbol]
+    if isinstance(rest[0], Group):
+        symbols = [literals.value(source, node, "a symbol").symbol for node in rest[0].items]
+    else:
+        symbols = literals.value(source, rest[0], "the symbols").text
+    if len(counts) == MAX_LENGTH + 1 and not counts[0]:
+        options.note("the 17 counts are read as lengths 1 to 17; drop the first 0 if it is unused")
+    return Codebook(counts, symbols, radix)
+
+
+FORM = sectioned(_write, _read, _sniff)

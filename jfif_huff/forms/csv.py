@@ -1,0 +1,164 @@
+"""A row per symbol, with its length and code."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from jfif_huff import limits
+from jfif_huff.codebook import canonical
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.errors import CodebookError, FormatError
+from jfif_huff.forms import spelling
+from jfif_huff.forms.form import Form, Match, Options
+from jfif_huff.forms.reading import code_tables, sheets
+from jfif_huff.forms.reading.sheets import Row
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.forms.spelling import Symbol
+from jfif_huff.jpeg.table import SLOT_NUMBERS, Table
+from jfif_huff.wording import plural, quoted
+
+_ROLES = {
+    "table": r"table",
+    "slot": r"slot",
+    "radix": r"radix|base",
+    "symbol": sheets.SYMBOL + "|value",
+    "length": r"(code|bit)?(length|len)|bits|size|huffsize",
+    "code": r"(huff(man)?|binary)?code(word)?",
+}
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?e\+\d{1,4}", re.IGNORECASE | re.ASCII)
+_SHOWN_AS_NUMBER = re.compile(
+    r"'?(\d+)(?:[.,]0{1,2})?|\d{1,3}(?:[., ']\d{3})+|=\"(\d+)\"", re.ASCII
+)
+_EXACT_DIGITS = 15
+"""What a spreadsheet keeps of a number."""
+
+
+def _write(tables: Sequence[Table], options: Options) -> str:
+    wanted = {
+        "table": len(tables) > 1,
+        "slot": any(table.slot for table in tables),
+        "radix": any(table.radix != 2 for table in tables),
+    }
+    out = io.StringIO()
+    columns = [role for role in _ROLES if wanted.get(role, True)]
+    writer = csv.DictWriter(out, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    for number, table in enumerate(tables):
+        place = {"table": number, "slot": table.slot, "radix": table.radix}
+        for symbol, code in table.codebook.codes().items():
+            writer.writerow(place | {"symbol": _cell(symbol), "length": len(code), "code": code})
+        if not table.symbols:
+            writer.writerow(place | {"length": 0})
+    return out.getvalue()
+
+
+def _cell(symbol: Symbol) -> str:
+    """A number, a plain word, or text in single quotes: never the start of a formula."""
+    word = spelling.word(symbol)
+    return f"'{word[1:-1]}'" if word.startswith('"') else word
+
+
+def _header(source: Source) -> sheets.Header | None:
+    header = sheets.find_header(source, _ROLES)
+    if header and {"length", "code"} & set(header.roles):
+        return header
+    first = source.text.lstrip().partition("\n")[0]
+    for separator in sheets.SEPARATORS:
+        if re.fullmatch(rf"[^{separator}(\[=]+[{separator}] *\d+[{separator}] *\d+\s*", first):
+            return sheets.Header(separator, 0, ["symbol", "length", "code"])
+    return None
+
+
+def _sniff(source: Source, options: Options) -> Match:
+    header = _header(source)
+    if header and not header.line:
+        is_number = source.text.lstrip()[0].isdigit()
+        several_rows = "\n" in source.text.strip()
+        return Match.LIKELY if not is_number else Match.MAYBE if several_rows else Match.NO
+    return Match.SURE if header else Match.NO
+
+
+def _read(source: Source, options: Options) -> list[Table]:
+    if (header := _header(source)) is None:
+        raise FormatError("no line names the columns: symbol, and length or code or both")
+    groups: dict[tuple[str, str], list[Row]] = {}
+    for row in sheets.rows(source, header):
+        key = row.cells.get("table", "").lower(), row.cells.get("slot", "").lower()
+        groups.setdefault(key, []).append(row)
+        limits.TABLES.enforce(len(groups))
+    tables = []
+    for (name, slot), rows in groups.items():
+        try:
+            book = _codebook(rows, options)
+            tables.append(
+                Table.from_codebook(book, slot or (name if name in SLOT_NUMBERS else None))
+            )
+        except CodebookError as error:
+            raise CodebookError(f"lines {rows[0].line} to {rows[-1].line}: {error}") from None
+    return tables
+
+
+def _number(row: Row, role: str) -> int:
+    cell = _without_formatting(row.cells[role])
+    if not (cell.isascii() and cell.isdigit() and len(cell) < 20):
+        raise row.error(f"the {role} is {quoted(cell)}; it must be a whole number")
+    return int(cell)
+
+
+def _without_formatting(cell: str) -> str:
+    shown = _SHOWN_AS_NUMBER.fullmatch(cell)
+    return shown[1] or shown[2] or re.sub(r"\D", "", cell) if shown else cell
+
+
+def _codebook(rows: Sequence[Row], options: Options) -> Codebook[Symbol]:
+    radix = _number(rows[0], "radix") if "radix" in rows[0].cells else options.radix or 2
+    canonical.check_radix(radix)
+    used: dict[Symbol, Row] = {}
+    for row in rows:
+        if "length" in row.cells and not _number(row, "length"):
+            continue
+        if row.symbol in used:
+            raise row.error(f"{quoted(row.symbol)} is listed a second time")
+        used[row.symbol] = row
+    codes = {
+        symbol: code_tables.digits(_without_formatting(row.cells.get("code", "")), radix)
+        for symbol, row in used.items()
+    }
+    if "length" not in rows[0].cells:
+        return code_tables.canonical(codes, radix, options)
+    lengths = {symbol: _number(row, "length") for symbol, row in used.items()}
+    by_length = Codebook.from_lengths(lengths, radix=radix)
+    if "code" not in rows[0].cells:
+        return by_length
+    in_row_order = Codebook(by_length.counts, sorted(used, key=lengths.__getitem__), radix)
+    if _was_rounded(codes, in_row_order):
+        options.warn("a spreadsheet has rounded the long codes; they follow the order of the rows")
+        return in_row_order
+    for symbol, code in codes.items():
+        if not 0 < len(code) <= lengths[symbol] or code.strip(canonical.DIGITS[:radix]):
+            raise used[symbol].error(
+                f"{quoted(code)} is no code of {plural(lengths[symbol], 'digit')} in base {radix}"
+            )
+    return code_tables.canonical({s: codes[s].zfill(lengths[s]) for s in codes}, radix, options)
+
+
+def _was_rounded(cells: dict[Symbol, str], book: Codebook[Symbol]) -> bool:
+    """Whether the cells are the book's codes, with some of them taken for numbers and rounded."""
+    inexact = [
+        (cells[symbol], code)
+        for symbol, code in book.codes().items()
+        if cells[symbol].zfill(len(code)) != code
+    ]
+    for cell, code in inexact:
+        if _SCIENTIFIC.fullmatch(cell) and code.isdigit():
+            number = Decimal(cell.replace(",", "."))
+            if abs(number - Decimal(code)) >= Decimal(1).scaleb(int(number.as_tuple().exponent)):
+                return False
+        elif cell.lstrip("0") != code.lstrip("0")[:_EXACT_DIGITS].ljust(len(code.lstrip("0")), "0"):
+            return False
+    return bool(inexact)
+
+
+FORM = Form(_write, _read, _sniff)

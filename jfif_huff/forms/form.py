@@ -1,0 +1,63 @@
+"""What a form is, and what it is told when it reads or writes."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from jfif_huff.errors import HuffWarning, UnsupportedError
+from jfif_huff.jpeg.table import Table
+
+if TYPE_CHECKING:
+    from jfif_huff.forms.reading.source import Source
+
+
+def _issue_warning(message: str) -> None:
+    warnings.warn(message, HuffWarning, stacklevel=2)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The command line's options of the same names, and where remarks go."""
+
+    alphabet: str | None = None
+    radix: int | None = None
+    image: int = 0
+    decimal_mark: str | None = None
+    split: bool = False
+    name: str | None = None
+    encoder: bool = False
+    decoder: bool = False
+    strict: bool = False
+    note: Callable[[str], object] = lambda message: None
+    on_warning: Callable[[str], object] = _issue_warning
+
+    def warn(self, message: str) -> None:
+        """Something is lost, or some decoder will refuse the result."""
+        if self.strict:
+            raise UnsupportedError(f"{message} (refused because of --strict)")
+        self.on_warning(message)
+
+
+class Match(IntEnum):
+    """How much an input looks like a form."""
+
+    NO = 0
+    MAYBE = 1
+    """It counts only if it reads as sound tables."""
+    LIKELY = 2
+    SURE = 3
+    """No other form is tried."""
+
+
+class Form(NamedTuple):
+    """One way to write tables down. Each form's module defines one, named FORM."""
+
+    write: Callable[[Sequence[Table], Options], str | bytes] | None = None
+    read: Callable[[Source, Options], list[Table]] | None = None
+    sniff: Callable[[Source, Options], Match] = lambda source, options: Match.NO
+    holds: Literal["codes", "binary codes", "jpeg tables", "anything"] = "codes"
+    """What `write` is given. The first two are sound codes; the others may be faulty."""

@@ -1,0 +1,43 @@
+"""Reads the tables of a JPEG file or of a container; writes a tables-only stream."""
+
+from collections.abc import Sequence
+
+from jfif_huff.errors import FormatError
+from jfif_huff.forms.form import Form, Match, Options
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.jpeg import containers, document, markers
+from jfif_huff.jpeg.dht import build_dht
+from jfif_huff.jpeg.search import SOI
+from jfif_huff.jpeg.table import Table
+
+
+def _write(tables: Sequence[Table], options: Options) -> bytes:
+    return SOI + build_dht(tables, split=options.split) + bytes([0xFF, markers.EOI])
+
+
+def _sniff(source: Source, options: Options) -> Match:
+    container = containers.identify(source.head)
+    if container in (None, "PDF") or (container != containers.UNKNOWN and not source.is_text):
+        return Match.SURE
+    return Match.NO if source.is_text else Match.LIKELY
+
+
+def _read(source: Source, options: Options) -> list[Table]:
+    source.file.seek(0)
+    stream = document.numbered_stream(source.file, options.image)
+    image = stream.image
+    damage = [each for each in image.findings if each.severity == "error"]
+    if tables := list(image.tables or stream.shared_tables):
+        for finding in damage:
+            options.warn(f"tables may be missing: {finding.message}")
+        return tables
+    if damage:
+        raise FormatError(f"no table could be read: {damage[0].message}")
+    if image.coding in ("arithmetic", "golomb"):
+        raise FormatError(f"the picture has {image.coding} coding, and so no Huffman tables")
+    raise FormatError(
+        "the picture has no DHT segment; the word `standard` gives the tables that decoders assume"
+    )
+
+
+FORM = Form(_write, _read, _sniff, holds="jpeg tables")

@@ -1,0 +1,79 @@
+"""The DHT part of a JPEGsnoop log."""
+
+import re
+
+from jfif_huff import limits
+from jfif_huff.errors import FormatError
+from jfif_huff.forms.form import Form, Match, Options
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.jpeg import dht
+from jfif_huff.jpeg.table import MAX_LENGTH, SLOT_NAMES, Table
+from jfif_huff.wording import plural
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    """A space in `text` stands for any white space, or none."""
+    return re.compile(text.replace(" ", r"\s*+"), re.IGNORECASE | re.ASCII)
+
+
+_CODES = _pattern(r"Codes of length (\d\d?) bits \( (\d{1,3}) total \) :((?: [0-9a-f]{2}\b)*+)")
+_HEADING = _pattern(
+    r"Huffman table length = (?P<size>\d{1,5})"
+    r"|Destination ID = (?P<number>\d\d?)[\s>]*+Class = (?P<kind>\d\d?).*"
+)
+
+
+def _sniff(source: Source, options: Options) -> Match:
+    return Match.SURE if _CODES.search(source.text) else Match.NO
+
+
+def _read(source: Source, options: Options) -> list[Table]:
+    tables: list[Table] = []
+    owed = 0  # the bytes that the segment's stated length still calls for
+    end = 0
+    for heading in _HEADING.finditer(source.text):
+        _require_nothing_lost(source, end, heading.start(), owed if heading["size"] else 0)
+        end = heading.end()
+        if heading["size"]:
+            owed = int(heading["size"]) - 2
+            continue
+        slot = SLOT_NAMES.get((int(heading["kind"]), int(heading["number"])))
+        if slot is None:
+            raise source.error(heading.start(), "no DHT can state this class and destination")
+        table, end = _table(source, slot, end)
+        owed -= dht.table_size(table)
+        tables.append(table)
+        limits.TABLES.enforce(len(tables))
+    _require_nothing_lost(source, end, len(source.text), owed)
+    return tables
+
+
+def _table(source: Source, slot: str, position: int) -> tuple[Table, int]:
+    counts, symbols = [], b""
+    for length in range(1, MAX_LENGTH + 1):
+        row = _CODES.search(source.text, position)
+        if not row or int(row[1]) != length:
+            raise _cut_short(source, position, f"table {slot} lacks its codes of length {length}")
+        listed, position = bytes.fromhex(row[3]), row.end()
+        if len(listed) != int(row[2]):
+            found = f"table {slot} shows {len(listed)} of {int(row[2])} codes of length {length}"
+            raise _cut_short(source, position, found)
+        counts.append(len(listed))
+        symbols += listed
+    return Table(slot, tuple(counts), tuple(symbols)), position
+
+
+def _require_nothing_lost(source: Source, start: int, end: int, owed: int) -> None:
+    if stray := _CODES.search(source.text, start, end):
+        raise source.error(stray.start(), "these codes lack the lines Destination ID and Class")
+    if owed > MAX_LENGTH:
+        raise _cut_short(
+            source, start, f"the segment's length calls for {plural(owed, 'more byte')}"
+        )
+
+
+def _cut_short(source: Source, position: int, problem: str) -> FormatError:
+    return FormatError(f"the log is cut short at line {source.line(position)}: {problem}")
+
+
+FORM = Form(read=_read, sniff=_sniff)

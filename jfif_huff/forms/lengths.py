@@ -1,0 +1,62 @@
+"""``2,1,3,3``: a length for each symbol of the alphabet, 0 for unused. Also reads ``A=2 B=1``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.forms import alphabet, spelling
+from jfif_huff.forms.form import Match, Options
+from jfif_huff.forms.reading import literals
+from jfif_huff.forms.sections import Section, sectioned
+from jfif_huff.wording import listed
+
+
+def _write(book: Codebook[Any], options: Options) -> str:
+    symbols = alphabet.for_writing(book, options)
+    known = book.lengths()
+    lengths = [known.get(symbol, 0) for symbol in symbols]
+    meant = _codebook(symbols, lengths, book.radix).symbols
+    if moved := [each for each, other in zip(book.symbols, meant, strict=True) if each != other]:
+        options.warn(
+            "the order of the symbols is lost: these lengths mean other codes for "
+            + listed(map(spelling.word, moved))
+        )
+    return ",".join(map(str, lengths))
+
+
+def _codebook(symbols: Sequence[Any], lengths: Sequence[int], radix: int) -> Codebook[Any]:
+    """Symbols of one length take their codes in the order of the alphabet."""
+    book = Codebook.from_lengths(dict(zip(symbols, lengths, strict=True)), radix=radix)
+    order = sorted((length, place) for place, length in enumerate(lengths) if length)
+    return Codebook(book.counts, [symbols[place] for _, place in order], radix)
+
+
+def _is_list(section: Section) -> bool:
+    return all(map(literals.is_number, section.items))
+
+
+def _sniff(section: Section, radix: int) -> Match:
+    if _is_list(section):
+        words = (node.text for node in section.items if literals.is_value(node))
+        return Match.LIKELY if all(word[0] != "0" or word == "0" for word in words) else Match.NO
+    # ``A=2 B=1 C=3 D=3`` cannot be codes: they are not binary, and in any base one repeats.
+    values = [node.text for node in section.items[2::3] if literals.is_number(node)]
+    named = 3 * len(values) == len(section.items) and all(
+        map(literals.is_sign, section.items[1::3])
+    )
+    if named and radix == 2 and len(set(values)) < len(values) and "".join(values).strip("01"):
+        return Match.MAYBE if max(map(len, values)) <= 2 else Match.NO
+    return Match.NO
+
+
+def _read(section: Section, radix: int, options: Options) -> Codebook[Any]:
+    source, items = section.source, section.items
+    if _is_list(section):
+        lengths = [literals.whole_number(source, node, "a length") for node in items]
+        return _codebook(alphabet.for_reading(len(lengths), options), lengths, radix)
+    entries = literals.entries(source, items, "length").items()
+    named = {symbol: literals.whole_number(source, atom, "a length") for symbol, atom in entries}
+    return Codebook.from_lengths(named, radix=radix)
+
+
+FORM = sectioned(_write, _read, _sniff)

@@ -1,0 +1,50 @@
+"""Python assignments of literals. They are read as text, and never run."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from jfif_huff.forms import spelling
+from jfif_huff.forms.form import Form, Match, Options
+from jfif_huff.forms.reading.array_tables import tables_in_code
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.forms.writing.layout import wrapped
+from jfif_huff.forms.writing.names import caption, prefixes
+from jfif_huff.jpeg.table import MAX_LENGTH, Table
+
+_LITERAL = re.compile(r"""[=:]\s*+[\w.]{0,40}+[(\[{]|\bb['"]|fromhex\(""")
+
+
+def _write(tables: Sequence[Table], options: Options) -> str:
+    lines = ['"""Canonical Huffman codes, written by jfif-huff."""']
+    for table, prefix in zip(tables, map(str.upper, prefixes(tables, options)), strict=True):
+        unit = "bits" if table.radix == 2 else "digits"
+        lines += ["", f"# {caption(table)}. COUNTS[n] codes have n + 1 {unit}."]
+        lines += [f"{prefix}RADIX = {table.radix}"] if table.radix != 2 else []
+        # 17 counts would be read as starting at length 0.
+        counts = table.counts + (0,) * (len(table.counts) == MAX_LENGTH + 1)
+        lines.append(f"{prefix}COUNTS = {_bracketed(map(str, counts), '()')}")
+        symbols = [_symbol(each, table) for each in table.symbols]
+        lines.append(f"{prefix}SYMBOLS = {_bracketed(symbols, '()')}")
+        if options.encoder:
+            codes = (f"{s}: '{code}'" for s, code in zip(symbols, table.codes(), strict=True))
+            lines.append(f"{prefix}CODES = {_bracketed(codes, '{}')}")
+    return "\n".join(lines) + "\n"
+
+
+def _symbol(symbol: spelling.Symbol, table: Table) -> str:
+    is_byte = table.slot and isinstance(symbol, int) and 0 <= symbol <= 255
+    return f"0x{symbol:02X}" if is_byte else spelling.literal(symbol)
+
+
+def _bracketed(items: Iterable[str], brackets: str) -> str:
+    lines = wrapped(items)
+    if "\n" in lines or lines.count(",") == 1:
+        return f"{brackets[0]}\n{lines}\n{brackets[1]}"
+    return f"{brackets[0]}{lines.strip().removesuffix(',')}{brackets[1]}"
+
+
+def _sniff(source: Source, options: Options) -> Match:
+    return Match.LIKELY if _LITERAL.search(source.text) else Match.NO
+
+
+FORM = Form(_write, tables_in_code, _sniff)

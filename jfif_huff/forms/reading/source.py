@@ -1,0 +1,126 @@
+"""Input as people save it: the one place where bytes become text."""
+
+import codecs
+import io
+import re
+from array import array
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, BinaryIO, TypeVar, cast
+
+from jfif_huff import limits
+from jfif_huff.errors import FormatError
+from jfif_huff.wording import at
+
+ResultT = TypeVar("ResultT")
+
+_HEAD_SIZE = 4096
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,32}m")
+# What word processors, web pages and DOS put in place of plain characters, or between them.
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2018\u2019\u201a", "'")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\ufeff\x1a", "")
+    | {"\r": "\n", "\u2212": "-"}
+)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark, or UTF-16's pattern of zeros, gives away."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for low, high, encoding in ((0, 1, "utf-16-le"), (1, 0, "utf-16-be")):
+        if head[high::2].count(0) > len(head) // 3 and not _CONTROL.search(head[low::2]):
+            return encoding
+    return None
+
+
+class Source:
+    """A seekable input, and the views of it that the forms ask for."""
+
+    def __init__(self, content: str | bytes | BinaryIO, encoding: str | None = None) -> None:
+        if isinstance(content, str):
+            limits.TEXT_BYTES.enforce(len(content))
+            self.__dict__.update(exact_text=content, is_text=True)
+            content = content.encode(errors="replace")
+        self.file = io.BytesIO(content) if isinstance(content, bytes) else content
+        self.head = self.file.read(_HEAD_SIZE)
+        self.encoding = encoding or marked_encoding(self.head)
+        self.assumed_code_page = False
+        self._views: dict[object, Any] = {}
+
+    @cached_property
+    def is_text(self) -> bool:
+        return bool(self.encoding) or not _CONTROL.search(self.head)
+
+    @property
+    def head_text(self) -> str:
+        """The first whole lines, loosely decoded: enough to tell what a text of any size is."""
+        text = self.head.decode(self.encoding or "utf-8", errors="replace")
+        return text if len(self.head) < _HEAD_SIZE else text.rpartition("\n")[0] or text
+
+    @cached_property
+    def data(self) -> bytes:
+        limits.TEXT_BYTES.enforce(self.file.seek(0, io.SEEK_END))
+        self.file.seek(0)
+        return self.file.read(limits.TEXT_BYTES.most)
+
+    @cached_property
+    def exact_text(self) -> str:
+        """The characters, with nothing replaced."""
+        if not self.is_text:
+            raise FormatError("this is binary data, not text")
+        try:
+            return self.data.decode(self.encoding or "utf-8").removeprefix("\ufeff")
+        except UnicodeError as error:
+            if self.encoding:
+                where = f"the byte at {at(getattr(error, 'start', 0))}"
+                raise FormatError(f"{where} is not {self.encoding}; see --encoding") from None
+        self.assumed_code_page = True
+        return self.data.decode("cp1252", errors="replace")
+
+    @cached_property
+    def text(self) -> str:
+        """The text with plain quotes, spaces and line ends."""
+        text = self.exact_text.replace("\r\r\n", "\n").replace("\r\n", "\n")
+        return _COLOUR.sub("", text).translate(_TYPOGRAPHY)
+
+    def view(self, make: Callable[["Source"], ResultT]) -> ResultT:
+        """``make(self)``, worked out once for all the forms that look at it."""
+        if make not in self._views:
+            try:
+                self._views[make] = make(self)
+            except FormatError as error:
+                self._views[make] = error
+        if isinstance(self._views[make], FormatError):
+            raise self._views[make]
+        return cast("ResultT", self._views[make])
+
+    def line(self, position: int) -> int:
+        """The number of the line that holds ``text[position]``."""
+        return bisect_left(self._line_ends, position) + 1
+
+    @cached_property
+    def _line_ends(self) -> Sequence[int]:
+        return array("L", (end.start() for end in re.finditer("\n", self.text)))
+
+    @property
+    def last_line(self) -> int:
+        return self.line(len(self.text.rstrip()))
+
+    def error(self, position: int, message: str) -> FormatError:
+        """A refusal that points at ``text[position]``."""
+        line = self.line(position)
+        column = position - (self._line_ends[line - 2] if line > 1 else -1)
+        return FormatError(f"line {line}, column {column}: {message}")

@@ -1,0 +1,191 @@
+"""The forms by name: recognises which one an input is in, and readies tables for writing."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, cast
+
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.errors import FormatError, HuffError, NotJpegError, UnsupportedError
+from jfif_huff.forms import sections, spelling, weights
+from jfif_huff.forms.form import Form, Match, Options
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.forms.writing.jpeg_tables import for_jpeg
+from jfif_huff.jpeg.table import Table, makes_a_code
+from jfif_huff.wording import listed, quoted
+
+# Each is a module of this package. They are asked in this order whether an input is theirs.
+_BINARY = ("jpeg", "dht")
+_NAMES = (
+    *_BINARY,
+    "json",
+    "jpegsnoop",
+    "hex",
+    "csv",
+    "counts",
+    "lengths",
+    "codes",
+    "triples",
+    "pairs",
+    "fractions",
+    "c",
+    "python",
+    "verilog",
+    "svg",
+)
+
+FORMS: dict[str, Form] = {name: import_module(f"jfif_huff.forms.{name}").FORM for name in _NAMES}
+READABLE = sorted(name for name, form in FORMS.items() if form.read)
+WRITABLE = sorted(name for name, form in FORMS.items() if form.write)
+
+
+def loads(
+    data: str | bytes,
+    form: str | None = None,
+    *,
+    alphabet: str | None = None,
+    radix: int | None = None,
+    strict: bool = False,
+) -> list[Table]:
+    """The tables in some text or bytes, whose form is recognised unless it is named.
+
+    What is doubtful gives a `HuffWarning`, or with `strict` an error.
+    """
+    source = Source(data if isinstance(data, str) else bytes(data))
+    return read_tables(source, form, Options(alphabet=alphabet, radix=radix, strict=strict))
+
+
+def dumps(
+    tables: Table | Codebook[Any] | Iterable[Table | Codebook[Any]],
+    form: str,
+    *,
+    alphabet: str | None = None,
+    split: bool = False,
+    name: str | None = None,
+    encoder: bool = False,
+    decoder: bool = False,
+    strict: bool = False,
+) -> str | bytes:
+    """The tables in a form: bytes for ``dht`` and ``jpeg``, text for all others.
+
+    What is lost, or would trouble a decoder, gives a `HuffWarning`, or with `strict` an error.
+    """
+    given = [tables] if isinstance(tables, Table | Codebook) else tables
+    options = Options(
+        alphabet=alphabet, split=split, name=name, encoder=encoder, decoder=decoder, strict=strict
+    )
+    placed = [Table.from_codebook(each) if isinstance(each, Codebook) else each for each in given]
+    return write_tables(placed, form, options)
+
+
+def write_tables(tables: Sequence[Table], name: str, options: Options) -> str | bytes:
+    form = FORMS.get(name)
+    if form is None or form.write is None:
+        raise UnsupportedError(f"the forms to write are {', '.join(WRITABLE)}; not {quoted(name)}")
+    if form.holds == "jpeg tables":
+        return form.write(for_jpeg(tables, options), options)
+    for table in tables:
+        for symbol in table.symbols:
+            spelling.require_spellable(symbol)
+        if form.holds == "binary codes" and table.radix != 2:
+            raise UnsupportedError(
+                f"the {name} form is for binary codes, and {table.label} has radix {table.radix}"
+            )
+        if not makes_a_code(table):
+            try:
+                _ = table.codebook
+            except HuffError as error:
+                if form.holds != "anything":
+                    raise type(error)(f"{error}; only dht, hex, jpeg and json hold that") from None
+                options.warn(str(error))
+    return form.write(tables, options)
+
+
+def read_tables(source: Source, name: str | None, options: Options) -> list[Table]:
+    if name is not None and name not in READABLE:
+        raise UnsupportedError(f"the forms to read are {', '.join(READABLE)}; not {quoted(name)}")
+    if not source.head or (source.is_text and not source.head.strip() and not source.text.strip()):
+        raise FormatError("the input is empty")
+    matches = {name: Match.SURE} if name else _matches(source, options)
+    readings, errors = _try_all(source, matches, options)
+    if len(readings) > 1:
+        choices = listed(f"--from {name}" for name, _ in readings.values())
+        raise FormatError(f"this can be read in more than one way; choose with one of {choices}")
+    if not readings:
+        raise _refusal(source, errors)
+    ((tables, (_, remarks)),) = readings.items()
+    if source.assumed_code_page and not str([each.symbols for each in tables]).isascii():
+        options.note("the text is not UTF-8, and is read as Windows-1252; see --encoding")
+    for is_warning, message in remarks:
+        (options.warn if is_warning else options.note)(message)
+    return list(tables)
+
+
+def _matches(source: Source, options: Options) -> dict[str, Match]:
+    matches = {}
+    for name in _NAMES:
+        if name in _BINARY or source.is_text:
+            match = FORMS[name].sniff(source, options)
+            if match == Match.SURE:
+                return {name: match}
+            matches[name] = match
+    return {name: match for name, match in matches.items() if match}
+
+
+_Readings = dict[tuple[Table, ...], tuple[str, list[tuple[bool, str]]]]
+"""Each different result, with the form that gave it and that form's warnings and notes."""
+
+
+def _try_all(
+    source: Source, matches: dict[str, Match], options: Options
+) -> tuple[_Readings, dict[str, HuffError]]:
+    readings: _Readings = {}
+    errors: dict[str, HuffError] = {}
+    for name, match in matches.items():
+        remarks: list[tuple[bool, str]] = []
+        try:
+            tables = tuple(cast("Any", FORMS[name].read)(source, _recording(options, remarks)))
+            if not tables:
+                raise FormatError("there is no table in it")
+        except HuffError as error:
+            if match > Match.MAYBE:
+                errors[name] = error
+            continue
+        sound = all(each.symbols and makes_a_code(each) for each in tables)
+        if match == Match.MAYBE and sound and not any(is_warning for is_warning, _ in remarks):
+            readings.setdefault(tables, (name, [(False, f"read as --from {name}"), *remarks]))
+        elif match > Match.MAYBE:
+            readings.setdefault(tables, (name, remarks))
+    return readings, errors
+
+
+def _recording(options: Options, remarks: list[tuple[bool, str]]) -> Options:
+    """Options that keep remarks back until it is known which reading counts."""
+    return replace(
+        options,
+        strict=False,
+        note=lambda message: remarks.append((False, message)),
+        on_warning=lambda message: remarks.append((True, message)),
+    )
+
+
+def _refusal(source: Source, errors: dict[str, HuffError]) -> HuffError:
+    if len(errors) > 1 and isinstance(errors.get("jpeg"), NotJpegError):
+        del errors["jpeg"]
+    if source.is_text and "define huffman table" in source.text.lower():
+        return FormatError(
+            "this djpeg log shows the counts of each table but no symbols, and a table needs both; "
+            "convert the JPEG file itself"
+        )
+    different = {str(error): name for name, error in reversed(errors.items())}
+    if len(different) > 1:
+        reasons = (f"\n  as {name}: {text}" for text, name in reversed(different.items()))
+        return FormatError("this fits none of the forms that it resembles:" + "".join(reasons))
+    if errors:
+        return next(iter(errors.values()))
+    typed = source.is_text and set(source.text.lstrip()[:40]) & set("([{=,")
+    if typed and (error := sections.syntax_error(source)):
+        return error
+    if source.is_text and weights.looks_like_weights(source):
+        return FormatError("these look like weights: `jfif-huff build` makes a code from them")
+    return FormatError(f"the form is not recognised; --from names it: {', '.join(READABLE)}")

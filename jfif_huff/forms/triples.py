@@ -1,0 +1,33 @@
+"""``('A',2,10),('B',1,0)``: symbol, length and code."""
+
+from typing import Any
+
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.codebook.canonical import in_order
+from jfif_huff.forms import spelling
+from jfif_huff.forms.form import Match, Options
+from jfif_huff.forms.reading import code_tables, literals
+from jfif_huff.forms.sections import Section, sectioned
+
+
+def _write(book: Codebook[Any], options: Options) -> str:
+    codes = book.codes()
+    return ",".join(
+        f"({spelling.literal(symbol)},{len(codes[symbol])},{codes[symbol]})"
+        for symbol in in_order(codes)
+    )
+
+
+def _sniff(section: Section, radix: int) -> Match:
+    return Match.LIKELY if literals.are_rows(section.items, 3) else Match.NO
+
+
+def _read(section: Section, radix: int, options: Options) -> Codebook[Any]:
+    source = section.source
+    rows = literals.rows(source, section.items, "symbol", "length", "code")
+    symbols = literals.by_symbol(source, [row[:2] for row in rows])
+    codes = zip(symbols, code_tables.padded(source, rows, radix), strict=True)
+    return code_tables.canonical({symbol: code for symbol, code in codes if code}, radix, options)
+
+
+FORM = sectioned(_write, _read, _sniff)

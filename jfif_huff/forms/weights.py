@@ -1,0 +1,115 @@
+"""Weights to build a code from: ``A=3 B=6``, JSON, a list of numbers, or CSV."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from jfif_huff.errors import FormatError
+from jfif_huff.forms import alphabet, spelling
+from jfif_huff.forms.form import Options
+from jfif_huff.forms.reading import literals, numbers, sheets
+from jfif_huff.forms.reading.source import Source
+from jfif_huff.forms.spelling import Symbol
+from jfif_huff.wording import quoted
+
+_WEIGHT = r"counts?|weights?|freq(uency)?|prob(ability)?|occurrences|percent(age)?|usage|[pnfw]"
+_ROLES = {"symbol": sheets.SYMBOL, "weight": _WEIGHT}
+_START = re.compile(
+    r"(?:\s*+#.*\n)*+\s*+(?:\w+\s*+=\s*+)?(?:[{\[(]\s*+){0,2}+"
+    rf"""(?:(?:{spelling.STRING}|[^\s=:,]+)[ \t]*+(?:[=:]|->)\s*+["'{{]?[-+.\d]"""
+    rf"""|(?:{spelling.STRING})\s*+[,:]|[-+\d.,;/%\s]+[\])]?\s*\Z)"""
+)
+_SAMPLE = 4096
+_TITLE_LINES = 5
+
+_Cells = dict[Symbol, tuple[int, str]]
+"""For each symbol, the line of its weight and how that is written."""
+
+
+def looks_like_weights(source: Source) -> bool:
+    """Whether a text is meant as weights, rather than as a sample of data."""
+    return bool(_START.match(source.text[:_SAMPLE]) or _header(source))
+
+
+def read_weights(source: Source, options: Options) -> dict[Symbol, Fraction]:
+    header = _header(source)
+    cells = _from_sheet(source, header) if header else _from_literals(source, options)
+    point_is_likely = not header or header.separator == ","
+    mark = options.decimal_mark or numbers.decimal_mark(list(cells.values()), point_is_likely)
+    weights = {}
+    for symbol, (line, cell) in cells.items():
+        if (weight := numbers.exact(cell, mark)) is None:
+            raise FormatError(
+                f"line {line}: the weight of {quoted(symbol)} "
+                f"is {quoted(cell)}; it must be a number from 0 up"
+            )
+        weights[symbol] = weight
+    last = next(reversed(weights), None)
+    if header and str(last).lower() in ("total", "sum"):
+        total = weights[str(last)]
+        if abs(sum(weights.values()) - 2 * total) <= total / 50:
+            options.note(f"the last row, {last}, is the sum of the others and is passed over")
+            del weights[str(last)]
+    return weights
+
+
+def _header(source: Source) -> sheets.Header | None:
+    if header := sheets.find_header(source, _ROLES):
+        return header
+    lines = source.text[:_SAMPLE].split("\n")
+    lines = lines[:-1] if len(source.text) > _SAMPLE else lines
+    for separator in ";\t|,":
+        rows = {
+            number: line.rstrip(separator + " ").rpartition(separator)
+            for number, line in enumerate(lines)
+            if line.strip(separator + " ")
+        }
+        fitting = [number for number, row in rows.items() if _is_weight_row(*row)]
+        # Above the rows may stand a title, and a header in words that are not known here.
+        title = sum(number < fitting[0] for number in rows) if fitting else 0
+        if len(fitting) > 1 and title <= _TITLE_LINES and 2 * len(fitting) > len(rows) - title:
+            above = rows.get(fitting[0] - 1, ("", "", ""))
+            if not above[1] or not re.search(r"\d", above[2]):
+                return sheets.Header(separator, fitting[0], ["symbol", "weight"])
+            return sheets.Header(separator, fitting[0] - 1, ["symbol", "weight"])
+    return None
+
+
+def _is_weight_row(symbol: str, separator: str, weight: str) -> bool:
+    is_pair = (
+        len(symbol) > 1 and symbol[0] not in "'\"" and re.search(rf"[=:(\[{separator}]", symbol)
+    )
+    return bool(separator) and not is_pair and numbers.is_number(weight.strip(' "'))
+
+
+def _from_sheet(source: Source, header: sheets.Header) -> _Cells:
+    cells: _Cells = {}
+    for row in sheets.rows(source, header):
+        if row.symbol in cells:
+            raise row.error(f"{quoted(row.symbol)} is listed a second time")
+        cells[row.symbol] = row.line, row.cells["weight"]
+    return cells
+
+
+def _from_literals(source: Source, options: Options) -> _Cells:
+    items = literals.parse(source, 0, len(source.text), commas_in_numbers=True)
+    if len(items) == 3 and literals.is_sign(items[1]) and isinstance(items[2], literals.Group):
+        items = items[2].items  # {"weights": {...}}
+    atoms: Iterable[tuple[Symbol, literals.Atom]]
+    if all(map(literals.is_number, items)):
+        listed = [literals.value(source, node, "a weight") for node in items]
+        atoms = zip(alphabet.for_reading(len(items), options), listed, strict=True)
+    else:
+        atoms = literals.entries(source, [_as_pair(n) for n in items], "weight").items()
+    return {symbol: (source.line(atom.position), atom.text) for symbol, atom in atoms}
+
+
+def _as_pair(node: literals.Node) -> literals.Node:
+    """``("A", 3)`` for ``{"symbol": "A", "count": 3}``."""
+    if not isinstance(node, literals.Group) or len(node.items) != 6:
+        return node
+    first, second = node.items[2], node.items[5]
+    weight_first = literals.is_value(key := node.items[0]) and re.fullmatch(
+        _WEIGHT, key.text.lower()
+    )
+    return node._replace(items=[second, first] if weight_first else [first, second])

@@ -1,0 +1,35 @@
+"""Readies tables for the forms that JPEG decoders read, and says what those would object to."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from jfif_huff.forms.form import Options
+from jfif_huff.jpeg.dht import as_jpeg_table
+from jfif_huff.jpeg.table import Table
+from jfif_huff.jpeg.table_faults import table_findings
+from jfif_huff.wording import listed
+
+_REMEDIES = {
+    "all-ones-code": "; --reserve-all-ones makes it a bit longer",
+    "symbol-out-of-range": "; --slot ac0 takes any byte",
+}
+
+
+def for_jpeg(tables: Sequence[Table], options: Options) -> list[Table]:
+    """The tables with slots and with bytes for symbols, faults and all."""
+    result = [as_jpeg_table(table) for table in tables]
+    if any(table.slot is None for table in tables):
+        options.note("a codebook without a slot goes in dc0; --slot picks another")
+    for given, table in zip(tables, result, strict=True):
+        for finding in table_findings(table, None, used=True):
+            # Letters are no DC categories, but whoever stores letters is not coding a picture.
+            expected = finding.code == "symbol-out-of-range" and given.symbols != table.symbols
+            remark = options.note if expected else options.warn
+            remark(finding.message + _REMEDIES.get(finding.code, ""))
+    slots = Counter(str(table.slot) for table in result)
+    if repeated := [slot for slot, times in slots.items() if times > 1]:
+        options.warn(
+            f"more than one table is written for {listed(repeated)}, and a decoder keeps only "
+            "the last; --table picks among them"
+        )
+    return result
