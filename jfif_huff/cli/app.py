@@ -1,0 +1,109 @@
+"""The command group, and the one place where failures become messages and exit statuses."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any, NoReturn, cast
+
+import click
+
+import jfif_huff
+from jfif_huff.cli import terminal
+from jfif_huff.errors import HuffError
+
+COMMANDS = (
+    "inspect",
+    "check",
+    "trace",
+    "report",
+    "convert",
+    "build",
+    "encode",
+    "decode",
+    "recode",
+    "repair",
+)
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+class _App(click.Group):
+    """Imports a command only when it is called, since imports are most of a short run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"jfif_huff.cli.commands.{cmd_name}")
+        gc.freeze()
+        gc.enable()
+        return cast("click.Command", module.command)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        _prepare_process()
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            _abandon_output(_PIPE_CLOSED)
+        except KeyboardInterrupt:
+            terminal.remark("error", "interrupted")
+            _abandon_output(_INTERRUPTED)
+        except (HuffError, OSError, MemoryError) as error:
+            terminal.remark("error", terminal.explain(error))
+            _abandon_output(1)
+
+
+def _prepare_process() -> None:
+    if sys.stdout is None:  # started with standard output closed
+        sys.stdout = open(os.devnull, "w")  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # As an exception, the signal lets unfinished files be removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+
+
+def _abandon_output(status: int) -> NoReturn:
+    """Exit, without Python trying once more to write what could not be written."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
+
+
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        from jfif_huff.scan import engine
+
+        walker = "C kernel" if engine.current().is_kernel else "plain Python walker, slow"
+        click.echo(f"jfif-huff {jfif_huff.__version__} ({walker})")
+        ctx.exit()
+
+
+@click.group(cls=_App, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and which scan walker is in use.",
+)
+def app() -> None:
+    """Inspect JPEG Huffman tables, generate DHT segments and convert canonical codebooks.
+
+    \b
+    Examples:
+      jfif-huff inspect photo.jpg
+      jfif-huff convert standard --to dht -o tables.dht
+      jfif-huff convert "A=11 B=0 C=101 D=100" --to counts
+
+    \b
+    Shell completion (or zsh_source, fish_source):
+      eval "$(_JFIF_HUFF_COMPLETE=bash_source jfif-huff)"
+    """

@@ -1,0 +1,110 @@
+"""``jfif-huff build``."""
+
+import sys
+from typing import Any
+
+import click
+
+from jfif_huff.cli import form_options, output, paths, sources, terminal
+from jfif_huff.cli.form_options import Flags
+from jfif_huff.cli.samples import KINDS, Samples
+from jfif_huff.codebook.book import Codebook
+from jfif_huff.codebook.weights import entropy, whole_weights
+from jfif_huff.errors import UnsupportedError
+from jfif_huff.forms import registry
+from jfif_huff.jpeg.table import MAX_LENGTH, Table
+from jfif_huff.operations.fixed_tables import Census
+from jfif_huff.wording import plural
+
+
+@click.command("build")
+@click.argument("source", nargs=-1, required=True, type=form_options.SOURCE)
+@click.option("--max-length", type=click.IntRange(1), metavar="N", help="The longest code allowed.")
+@click.option(
+    "--method",
+    type=click.Choice(["optimal", "annex-k"]),
+    default="optimal",
+    help="annex-k gives exactly libjpeg's tables.",
+)
+@form_options.for_writing(default="codes", show_default=True)
+@click.option("--from", "kind", type=click.Choice(KINDS), help="What the sources are.")
+@click.option("--decimal-mark", type=click.Choice([".", ","]), help="Of weights such as 1,234.")
+@form_options.for_text
+def command(source: tuple[str, ...], **flags: Any) -> None:
+    """Make a code from weights, sample data, or the scans of JPEG files.
+
+    From JPEG files or a folder it makes one set of tables for them all, with a code for every
+    legal symbol. A summary goes to standard error.
+
+    \b
+    Examples:
+      jfif-huff build "A=3 B=6 C=1 D=1"
+      jfif-huff build book.txt --max-length 12 --to json
+      jfif-huff build photos/ --to c -o tables.c
+    """
+    if flags["target"]:
+        output.refuse_overwriting(flags["target"], (each.path for each in paths.entries(source)))
+    samples = Samples(flags["kind"], flags["encoding"], form_options.options_from(flags))
+    samples.add(source)
+    if samples.census.pictures:
+        tables, summary = _for_pictures(samples.census, flags)
+    elif samples.kinds <= {"jpeg"}:
+        raise UnsupportedError("there is no Huffman-coded picture to count symbols in")
+    else:
+        tables, summary = _for_weights(samples, flags)
+    if flags["chars"]:
+        tables = [sources.as_characters(table) for table in tables]
+    form_options.write(tables, flags)
+    sys.stdout.flush()
+    click.echo(summary, err=True)
+    sys.exit(1 if samples.refused else 0)
+
+
+def _for_weights(samples: Samples, flags: Flags) -> tuple[list[Table], str]:
+    radix, max_length = flags["radix"] or 2, flags["max_length"]
+    is_jpeg = flags["slot"] or registry.FORMS[flags["target_form"]].holds == "jpeg tables"
+    if is_jpeg and radix != 2:
+        raise UnsupportedError(f"JPEG codes are binary, and this code has radix {radix}")
+    book = Codebook.from_weights(
+        samples.weights,
+        min(max_length or MAX_LENGTH, MAX_LENGTH) if is_jpeg else max_length,
+        radix=radix,
+        reserve_all_ones=bool(is_jpeg or flags["reserve_all_ones"]),
+        method=flags["method"],
+    )
+    weights = whole_weights(samples.weights)
+    if unused := len(samples.weights) - len(weights):
+        terminal.remark("note", f"no code is given to {plural(unused, 'symbol')} of weight 0")
+    bound = entropy(weights.values(), radix)
+    mean = sum(weights[s] * n for s, n in book.lengths().items()) / sum(weights.values())
+    unit = "bits" if radix == 2 else f"base-{radix} digits"
+    return [Table.from_codebook(book)], (
+        f"{plural(len(weights), 'symbol')}: entropy {bound:.4f}, mean length {mean:.4f}, "
+        f"redundancy {max(mean - bound, 0):.4f} {unit} per symbol"
+    )
+
+
+def _for_pictures(census: Census, flags: Flags) -> tuple[list[Table], str]:
+    if flags["radix"] not in (None, 2):
+        raise UnsupportedError("JPEG codes are binary; leave out --radix")
+    terminal.note_slow_walker()
+    tables = census.tables(flags["method"], min(flags["max_length"] or MAX_LENGTH, MAX_LENGTH))
+    bits, standard = census.bits_under(tables) or 0, census.bits_under()
+    coded = sum(used.total() for used in census.frequencies.values()) or 1
+    bound = (
+        sum(entropy(used.values()) * used.total() for used in census.frequencies.values()) / coded
+    )
+    mean = (bits - census.extra_bits) / coded
+    lines = [
+        f"{plural(census.pictures, 'picture')}: entropy {bound:.4f}, mean length {mean:.4f}, "
+        f"redundancy {mean - bound:.4f} bits per symbol",
+        f"the scans take {plural(bits // 8, 'byte')} before stuffing; ",
+    ]
+    if standard:
+        lines[-1] += (
+            f"that saves {(standard - bits) // 8:,} ({1 - bits / standard:.1%}) "
+            "over the standard tables"
+        )
+    else:
+        lines[-1] += "the standard tables cannot code them"
+    return tables, "\n".join(lines)

@@ -1,0 +1,28 @@
+"""``jfif-huff convert``."""
+
+from typing import Any
+
+import click
+
+from jfif_huff.cli import form_options, output
+
+
+@click.command("convert")
+@click.argument("source", type=form_options.SOURCE)
+@form_options.for_writing(required=True)
+@form_options.for_reading
+def command(source: str, **flags: Any) -> None:
+    """Convert a codebook to another form, or generate a DHT segment.
+
+    SOURCE is a file, - for standard input, the word `standard`, or the text itself.
+    Its form is recognised from its content.
+
+    \b
+    Examples:
+      jfif-huff convert "A=11 B=0 C=101 D=100" --to counts
+      jfif-huff convert standard --to dht -o standard.dht
+      jfif-huff convert photo.jpg --table ac0 --to c --encoder
+    """
+    if flags["target"]:
+        output.refuse_overwriting(flags["target"], [source])
+    form_options.write(form_options.read(source, flags), flags)

@@ -1,0 +1,35 @@
+"""``jfif-huff decode``."""
+
+import sys
+from typing import Any
+
+import click
+
+from jfif_huff.cli import form_options, messages, output
+from jfif_huff.forms import spelling
+from jfif_huff.wording import printable
+
+
+@click.command("decode")
+@click.argument("codebook", type=form_options.SOURCE)
+@click.argument("bits")
+@form_options.for_reading
+def command(codebook: str, bits: str, **flags: Any) -> None:
+    """Decode bits with a codebook.
+
+    Spaces between the bits are ignored. BITS of - are read from standard input.
+
+    \b
+    Examples:
+      jfif-huff decode "(1,1,2),('B','A','C','D')" 100010
+      jfif-huff decode standard --table dc0 "00 010 110"
+    """
+    digits = "".join(messages.text_of(bits, codebook, flags["encoding"]).split())
+    book = form_options.read_one(codebook, flags)
+    symbols = book.decode(digits)
+    if messages.is_of_characters(book):
+        text = "".join(symbols)
+        text = "\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text
+    else:
+        text = " ".join(map(spelling.word, symbols))
+    output.save(text if text.endswith("\n") else text + "\n", None)

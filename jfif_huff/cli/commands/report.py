@@ -1,0 +1,36 @@
+"""``jfif-huff report``."""
+
+import os
+
+import click
+
+from jfif_huff.cli import output, pictures, terminal
+from jfif_huff.cli.paths import Entry
+
+
+@click.command("report")
+@pictures.file_argument
+@click.option(
+    "-o",
+    "--output",
+    "target",
+    required=True,
+    type=click.Path(readable=False),
+    metavar="OUT.html",
+    help="The page to write.",
+)
+@pictures.image_option
+def command(file: str, target: str, image: int) -> None:
+    """Write one self-contained HTML page about a picture and its tables.
+
+    \b
+    Example:
+      jfif-huff report photo.jpg -o photo.html
+    """
+    from jfif_huff.report.page import render
+
+    output.refuse_overwriting(target, [file])
+    terminal.note_slow_walker()
+    with terminal.about(file), Entry(file, file).open() as opened:
+        page = render(opened, os.path.basename(file), image)
+    output.save(page, target)

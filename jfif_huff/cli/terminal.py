@@ -1,0 +1,80 @@
+"""Colour, tables, and remarks on standard error."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Literal
+
+import click
+
+from jfif_huff.errors import HuffError
+from jfif_huff.wording import printable
+
+Kind = Literal["error", "warning", "note"]
+
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "good": "green"}
+
+
+@cache
+def _wants_colour(on_stderr: bool) -> bool:
+    stream = sys.stderr if on_stderr else sys.stdout
+    refused = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return bool(stream and stream.isatty() and not refused)
+
+
+def paint(text: str, role: str, *, on_stderr: bool = False) -> str:
+    """Text in the style of a severity, or as ``good``, ``strong`` or ``faint``."""
+    if not _wants_colour(on_stderr):
+        return text
+    return click.style(text, fg=_COLOURS.get(role), bold=role == "strong", dim=role == "faint")
+
+
+def remark(kind: Kind, message: str) -> None:
+    lines = "\n".join(map(printable, message.split("\n")))
+    click.echo(f"{paint(kind, kind, on_stderr=True)}: {lines}", err=True)
+
+
+def explain(error: BaseException, name: str | None = None) -> str:
+    """An error in words, after the name of the file that it is about."""
+    text = str(error)
+    if isinstance(error, MemoryError):
+        text = "out of memory"
+    elif isinstance(error, OSError):
+        name = os.fsdecode(error.filename) if isinstance(error.filename, str | bytes) else name
+        text = error.strerror or text
+    return f"{printable(name)}: {text}" if name else text
+
+
+@contextmanager
+def about(name: str | None) -> Iterator[None]:
+    """Put a file's name before each refusal."""
+    try:
+        yield
+    except HuffError as error:
+        raise type(error)(explain(error, name)) from None
+
+
+def note_slow_walker() -> None:
+    from jfif_huff.scan import engine
+
+    if not engine.current().is_kernel:
+        remark(
+            "note", "scans are walked in plain Python, which is slow; the C kernel is not in use"
+        )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], indent: int) -> str:
+    """Aligned lines. A heading that starts with ``>`` aligns its column to the right."""
+    from tabulate import tabulate
+
+    if not (rows := list(rows)):
+        return ""
+    head, *lines = tabulate(
+        [[name.lstrip(">") for name in header], *rows],
+        tablefmt="plain",
+        disable_numparse=True,
+        colalign=["right" if name.startswith(">") else "left" for name in header],
+    ).split("\n")
+    return "".join(f"{' ' * indent}{line}\n" for line in (paint(head, "faint"), *lines))
