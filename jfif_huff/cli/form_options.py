@@ -43,7 +43,7 @@ for_text = _together(
     click.option(
         "--alphabet",
         metavar="A",
-        help="The symbols of a list without symbols: ABCD, A-Z or red,green.  [default: 0, 1, 2...]",
+        help="The symbols of a list of lengths: ABCD, A-Z or red,green.  [default: 0, 1, 2...]",
     ),
     click.option("--radix", type=click.IntRange(2, 36), metavar="D", help="The base of the codes."),
     click.option("--chars", is_flag=True, help="Take bytes for Latin-1 characters."),

@@ -15,7 +15,7 @@ _encode = json.JSONEncoder(check_circular=False).encode
 
 
 def write_line(entry: Entry, images: Iterator[tuple[Stream, Record]], sink: Sink) -> None:
-    """Write the line an image at a time, since a video's is long. A refusal is in it, and raised."""
+    """Write the line an image at a time, as a video's is long. A refusal is in it, and raised."""
     opening = f'{{"schema": {SCHEMA}, "path": {_encode(entry.path)}, "images": ['
     container = None
 

@@ -39,7 +39,7 @@ def count_faults(severities: Collection[str], tally: Counter[str]) -> None:
 
 
 def size_change(before: int, after: int) -> str:
-    share = f" ({(after - before) / before:+.1%})" if before else ""
+    share = f" ({(after - before) / before:+.1%})" if abs(after - before) * 2000 > before else ""
     return f"{before:,} -> {after:,} bytes{share}"
 
 

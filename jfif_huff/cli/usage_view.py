@@ -24,7 +24,8 @@ def lines(image: Image, usage: ImageUsage, all_codes: bool) -> Iterator[str]:
     yield "\n" + terminal.table(header, rows, indent=2)
     yield (
         f"\n  {plural(usage.scan_bits, 'bit')}: {usage.code_bits:,} in codes, "
-        f"{usage.extra_bits:,} extra. The entropy bound for the codes is {usage.entropy_bits:,.0f}.\n"
+        f"{usage.extra_bits:,} extra. "
+        f"The entropy bound for the codes is {usage.entropy_bits:,.0f}.\n"
     )
     if not usage.complete:
         yield "  These figures end where the scans could no longer be read.\n"

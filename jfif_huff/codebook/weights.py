@@ -73,7 +73,7 @@ def build(
     if len(symbols) == 1:
         return (1,), symbols
     # Of two symbols with one weight, the earlier never gets the longer code.
-    ascending = sorted(reversed(symbols), key=weights.__getitem__)
+    ascending = sorted(symbols, key=weights.__getitem__, reverse=True)[::-1]
     # A weightless extra symbol takes the last code, which is the all-ones one.
     extra = [0] if reserve_all_ones else []
     found = lengths.optimal(extra + [weights[symbol] for symbol in ascending], max_length, radix)

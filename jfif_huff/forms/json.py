@@ -1,4 +1,4 @@
-"""``{"schema": 1, "tables": [...]}``. Also reads one table alone, and a line of `inspect --json`."""
+"""``{"schema": 1, "tables": [...]}``. Also reads a lone table, or a line of `inspect --json`."""
 
 import json
 import re

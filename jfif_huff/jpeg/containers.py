@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
-from construct import ConstructError, Const, Int32ul, Struct
+from construct import Const, ConstructError, Int32ul, Struct
 
 from jfif_huff import limits
 from jfif_huff.jpeg import tiff

@@ -72,7 +72,7 @@ def parse_dht(data: bytes) -> list[Table]:
         if spare:
             raise FormatError(
                 f"the DHT segment at {at(position)} ends with {plural(spare, 'byte')} "
-                f"at {at(end - spare)} that make no whole table"
+                f"at {at(end - spare)}, too few for a table"
             )
         tables += found_tables
         limits.TABLES.enforce(len(tables))

@@ -44,7 +44,7 @@ def corrected_index(stream: Stream, segment: Segment, size: int, growth: int) ->
         for entry in entries[1:]:
             if entry["offset"] >= old_end:
                 entry["offset"] += growth
-        built = schema.build(entries)
+        built = schema.build(list(entries))
     except ConstructError:
         raise FormatError(
             f"the MPF index at {at(segment.offset)} is damaged, "

@@ -38,7 +38,7 @@ def counts_and_symbols(
     max_length: int = 16,
     count: Construct[Any, Any] = Byte,
     symbol: Construct[Any, Any] = Byte,
-) -> Struct[Any, Any]:
+) -> Struct:
     """A canonical code as ``counts``, one per length, then ``symbols`` in code order."""
     return Struct(
         "counts" / _tuple_of(max_length, count),
@@ -52,7 +52,7 @@ def _tuple_of(size: Any, item: Construct[Any, Any]) -> Construct[Any, Any]:
     return ExprAdapter(Array(size, item), lambda raw, _: tuple(raw), lambda items, _: list(items))
 
 
-def _segment(marker: Construct[Any, Any], *fields: Construct[Any, Any]) -> Struct[Any, Any]:
+def _segment(marker: Construct[Any, Any], *fields: Construct[Any, Any]) -> Struct:
     """FF, the marker, a length that counts itself, and a ``body`` that must fill that length."""
     body = Prefixed(Int16ub, Struct(*fields, Terminated), includelength=True)
     return Struct(Const(b"\xff"), "marker" / marker, "body" / body)

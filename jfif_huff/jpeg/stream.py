@@ -125,7 +125,7 @@ class _Reader:
         if end == start + dht.HEADER_SIZE:
             self.report("empty-segment", "warning", start, "the DHT segment holds no table")
         elif spare := self.add_tables(start, end):
-            raise FormatError(f"it ends with {plural(spare, 'byte')} that make no whole table")
+            raise FormatError(f"it ends with {plural(spare, 'byte')}, too few for a table")
 
     def add_tables(self, start: int, end: int) -> int:
         body = start + dht.HEADER_SIZE

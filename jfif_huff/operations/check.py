@@ -69,13 +69,16 @@ def examine(
 def _with_scans(stream: Stream, findings: list[Finding], walks: list[Walk]) -> Iterator[Finding]:
     """The findings on the headers, made more exact by the walk, and those of the walk itself."""
     fault = walks[-1].fault if walks else None
+    misread = False
     for finding in findings:
         if finding.code == "missing-table" and (reason := misfit(walks)):
             message = f"{finding.message}; the standard tables do not fit ({reason})"
+            misread = finding.severity == "error" and stream.image.has_eoi
             yield replace(finding, message=message)
         elif finding.code == "missing-table" and len(walks) == len(stream.image.scans):
             yield replace(finding, message=f"{finding.message}; the standard tables fit")
         elif not (finding.code == "truncated" and fault and fault.code == "truncated"):
             yield finding
-    for walk in walks:
+    # Under tables that are not its own, a scan's faults say nothing about its data.
+    for walk in [] if misread else walks:
         yield from [walk.fault] if walk.fault else leftover_findings(walk)

@@ -1,4 +1,4 @@
-"""The condition for changing a picture: every scan decodes, under tables that are surely its own."""
+"""The condition for changing a picture: every scan decodes, under tables that are its own."""
 
 from collections.abc import Sequence
 

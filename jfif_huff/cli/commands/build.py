@@ -31,7 +31,7 @@ from jfif_huff.wording import plural
 @click.option("--decimal-mark", type=click.Choice([".", ","]), help="Of weights such as 1,234.")
 @form_options.for_text
 def command(source: tuple[str, ...], **flags: Any) -> None:
-    """Make a code from weights, sample data, or the scans of JPEG files.
+    """Make a code from weights, sample data or JPEG files.
 
     From JPEG files or a folder it makes one set of tables for them all, with a code for every
     legal symbol. A summary goes to standard error.

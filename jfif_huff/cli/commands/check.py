@@ -88,7 +88,7 @@ class _Checking(NamedTuple):
             for finding in image.findings:
                 if (kind := (finding.severity, finding.code)) not in hidden:
                     sink.write(f"{name}: {place}{finding_line(finding)}\n")
-                if kinds[kind] is finding and images_with[kind] == 1:
+                if kinds[kind] is finding and images_with[kind] == 1 and kind[0] != "note":
                     advice = f"    decoders: {finding.decoders}\n    remedy: {finding.remedy}"
                     sink.write(f"{paint(advice, 'faint')}\n")
         for (severity, code), times in sorted(unshown.items()):

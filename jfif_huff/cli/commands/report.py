@@ -21,7 +21,9 @@ from jfif_huff.cli.paths import Entry
 )
 @pictures.image_option
 def command(file: str, target: str, image: int) -> None:
-    """Write one self-contained HTML page about a picture and its tables.
+    """Write one HTML page about a picture and its tables.
+
+    The page is self-contained: it needs no network and runs no script.
 
     \b
     Example:

@@ -112,7 +112,8 @@ def _rows(lines: Iterable[tuple[int, str]]) -> tuple[list[_Row], bool]:
             rows[-1] = rows[-1]._replace(repeated=True)
         if not (start := _ROW.match(line)):
             continue
-        cells, position = [], start.end()
+        cells: list[str] = []
+        position = start.end()
         # The text beside a short last row may look like hex, but stands further right.
         while (cell := _CELL.match(line, position)) and (
             not rows or cell.start(1) - start.start(1) < right_edge + 2
@@ -145,10 +146,7 @@ def _content(row: _Row, size: int, base: int, swap: bool) -> bytes:
     words = []
     for cell in row.cells:
         try:
-            if base == 16:
-                word = bytes.fromhex(cell)
-            else:
-                word = int(cell, base).to_bytes(size)
+            word = bytes.fromhex(cell) if base == 16 else int(cell, base).to_bytes(size)
         except (ValueError, OverflowError):
             if cell is row.cells[-1]:  # the start of the text column, or half a byte
                 break
