@@ -1,10 +1,13 @@
 """What the benchmarks share: their input, and timing of several contenders in one run."""
 
+import io
 import os
 import subprocess
 import sys
 import time
 from pathlib import Path
+
+from PIL import Image
 
 COMMAND = str(Path(sys.executable).with_name("jfif-huff"))
 
@@ -14,6 +17,32 @@ def corpus():
     if not folder:
         sys.exit("Set JFIF_HUFF_CORPUS to the folder of test files.")
     return Path(folder)
+
+
+def jpeg_files():
+    """The files of the corpus that are JPEG streams themselves, not containers."""
+    files = sorted(path for path in corpus().rglob("*") if path.is_file())
+    return [path for path in files if path.read_bytes().startswith(b"\xff\xd8")]
+
+
+def output_of(*arguments, data=None):
+    return subprocess.run(arguments, input=data, capture_output=True, check=True).stdout
+
+
+def jpeg_of(picture, **options):
+    out = io.BytesIO()
+    picture.save(out, "JPEG", **options)
+    return out.getvalue()
+
+
+def tiled_photo(width, height):
+    """The fixture photo, repeated to fill any size with the same kind of detail."""
+    tile = Image.open(Path(__file__).parents[1] / "fixtures" / "photo.jpg")
+    picture = Image.new("RGB", (width, height))
+    for top in range(0, height, tile.height - 3):
+        for left in range(0, width, tile.width - 3):
+            picture.paste(tile, (left, top))
+    return picture
 
 
 def process(*arguments):

@@ -23,6 +23,8 @@ def sound_walks(
     if not image.scans:
         refuse_truncated(findings)
     walks = walk_scans(stream, assumed, record=record)
+    if not image.scans:
+        raise FormatError(f"at {at(image.end)}: the stream ends before its first scan (truncated)")
 
     missing = missing_slots(stream)
     if missing and (reason := misfit(walks)):

@@ -1,0 +1,57 @@
+"""Fuzzes one target with atheris: `python tests/fuzz/run.py stream|text|kernel [SECONDS]`.
+
+For `kernel`, clang builds the kernel under AddressSanitizer and UBSan. Further arguments go to
+libFuzzer. An input that fails is saved in the current folder.
+"""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+import atheris
+
+KERNEL = Path(__file__).parents[2] / "jfif_huff" / "scan" / "kernel"
+SANITIZE = ["-fsanitize=address,undefined,fuzzer-no-link", "-fno-sanitize-recover=all"]
+
+
+def again_with_sanitizers(folder):
+    """The sanitizers' runtime has to be loaded before Python is."""
+    library = folder / "_kernel.so"
+    include = f"-I{sysconfig.get_path('include')}"
+    flags = ["-shared", "-fPIC", "-O1", "-g", include, *SANITIZE]
+    subprocess.run(["clang", *flags, "-o", library, *KERNEL.glob("*.c")], check=True)
+    environment = {
+        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+        "ASAN_OPTIONS": "detect_leaks=0",  # Python itself does not free all it holds
+        "PYTHONMALLOC": "malloc",
+        "SANITIZED_KERNEL": str(library),
+    }
+    return subprocess.run([sys.executable, *sys.argv], env=os.environ | environment).returncode
+
+
+def main(folder, name, seconds="600", *options):
+    if library := os.environ.get("SANITIZED_KERNEL"):
+        spec = importlib.util.spec_from_file_location("jfif_huff.scan._kernel", library)
+        sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    elif name == "kernel":
+        return again_with_sanitizers(folder)
+    if name == "kernel":
+        import targets
+    else:
+        with atheris.instrument_imports(include=["jfif_huff"]):
+            import targets
+    target = getattr(targets, name)
+    for number, seed in enumerate(targets.seeds(target)):
+        (folder / f"seed{number}").write_bytes(seed)
+    settings = [f"-max_total_time={seconds}", "-timeout=20", "-print_final_stats=1", *options]
+    atheris.Setup([sys.argv[0], *settings, str(folder)], target)
+    return atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(Path(scratch), *sys.argv[1:]))
