@@ -48,7 +48,10 @@ def tiled_photo(width, height):
 def process(*arguments):
     """A contender that is a whole process. Its output is thrown away."""
     command = [str(argument) for argument in arguments]
-    return lambda: subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    # Settings such as PYTHONDONTWRITEBYTECODE would time something that users do not run.
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return lambda: subprocess.run(command, env=plain, check=True, **quiet)
 
 
 def race(*contenders, rounds=15):

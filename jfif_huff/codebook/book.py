@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from html import escape
 from itertools import pairwise
 from numbers import Integral
 from typing import Generic, TypeVar
@@ -185,6 +184,8 @@ class Codebook(Generic[SymbolT]):
 
     def _repr_html_(self) -> str:
         """The table that Jupyter shows."""
+        from html import escape
+
         rows = "".join(
             f"<tr><td>{escape(repr(symbol))}</td><td>{len(code)}</td>"
             f'<td style="text-align:left"><code>{code}</code></td></tr>'

@@ -48,7 +48,7 @@ def parse_frame(segment: bytes) -> Frame:
     return Frame(segment[1], 0, body["precision"], body["width"], body["height"], components)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)  # a progressive script has a dozen or so
 def parse_scan(segment: bytes) -> ScanHeader:
     body = _body(schemas.SOS_SEGMENT, segment)
     components = body["components"]

@@ -1,5 +1,6 @@
 """Finds the JPEG streams in a file or pipe, holding little more than one of them in memory."""
 
+import io
 import re
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -20,6 +21,8 @@ class Window:
     """The part of a file that is being looked at. It only moves forward."""
 
     def __init__(self, source: bytes | BinaryIO, base: int = 0) -> None:
+        if isinstance(source, io.BytesIO):  # it is all in memory already, and this makes no copy
+            source = source.read()
         self._file = None if isinstance(source, bytes) else source
         self.data = source if isinstance(source, bytes) else b""
         self.base = base

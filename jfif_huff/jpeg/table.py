@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -81,6 +80,8 @@ class Table:
     @property
     def fingerprint(self) -> str:
         """Twelve hex digits that depend on counts and symbols alone, not on the slot."""
+        import hashlib  # loading OpenSSL takes longer than reading a file's tables
+
         try:
             content = bytes(self._padded_counts) + bytes(self.symbols)
         except (TypeError, ValueError):

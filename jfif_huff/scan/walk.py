@@ -14,8 +14,9 @@ from jfif_huff.scan import engine, plain
 from jfif_huff.scan.job import Channel, Codes, History, Job, Tally, plan
 from jfif_huff.wording import at
 
+# A photo's tokens take two to four times its size. An image with more is read a second time.
 _TAPE_ALLOWANCE = 16 << 20
-"""Tokens are kept for writing up to this plus twice the image's size; beyond, it is read twice."""
+_TAPE_PER_BYTE = 5
 
 
 class Walk(NamedTuple):
@@ -135,7 +136,7 @@ def walk_scans(
     histories = Histories(stream.image)
     room = -1
     if record and chosen.is_kernel:
-        room = _TAPE_ALLOWANCE + 2 * (stream.image.end - stream.image.offset)
+        room = _TAPE_ALLOWANCE + _TAPE_PER_BYTE * (stream.image.end - stream.image.offset)
     walks: list[Walk] = []
     for job in jobs(stream, assumed):
         history = histories.of(job)

@@ -47,16 +47,6 @@ INLINE unsigned count_ones(uint64_t word)
     return (unsigned)(((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56);
 }
 
-/* The word must not be 0. */
-INLINE unsigned lowest_one(uint64_t word)
-{
-#ifdef __GNUC__
-    return (unsigned)__builtin_ctzll(word);
-#else
-    return count_ones(~word & (word - 1));
-#endif
-}
-
 /* Reads bits from a buffer without checks: the caller keeps enough bytes ahead of it. */
 typedef struct {
     const uint8_t *next;

@@ -3,7 +3,8 @@
  * A reader turns a scan into 16-bit tokens; a writer turns tokens into a scan under other codes.
  * Most tokens are a "window": the next WINDOW_BITS bits of the scan, standing for all the whole
  * symbols, with their extra bits, that begin those bits. So one look-up reads several symbols,
- * one increment counts them and one look-up writes them.
+ * one increment counts them and one look-up writes them. In a refinement, where the history
+ * decides how many bits follow a code, a token is one code together with those bits.
  */
 #ifndef JFIF_HUFF_KERNEL_H
 #define JFIF_HUFF_KERNEL_H
@@ -28,6 +29,8 @@ enum {
     WINDOW_SYMBOLS = 3,
     MAX_PUT = 56, /* bits that one token may become */
     RAW_BITS = 11,
+    REFINED_ENTRIES = 32, /* as many symbols as a refinement has */
+    REFINED_BITS = 9,
 };
 
 /* Tokens. A channel owns CHANNEL_TOKENS of them: its windows, then its codes on their own. */
@@ -35,6 +38,10 @@ typedef uint16_t Token;
 enum {
     CODE_TOKEN = WINDOWS, /* + the table entry */
     CHANNEL_TOKENS = WINDOWS + MAX_CODES,
+    /* A refinement has one channel, and takes over the tokens of the others. */
+    REFINED_TOKEN = CHANNEL_TOKENS,     /* + the entry, then its bits behind a leading 1 */
+    REFINED_TOKENS = 2 << REFINED_BITS, /* for each entry */
+
     RAW_TOKEN = MAX_CHANNELS * CHANNEL_TOKENS, /* + up to RAW_BITS bits behind a leading 1 */
     PAD_TOKEN = RAW_TOKEN + (2 << RAW_BITS),   /* fill the byte with 1-bits */
     JUNK_TOKEN = PAD_TOKEN + 1,                /* + a byte that no MCU needed */
@@ -59,6 +66,7 @@ typedef struct {
 /* The symbols at the start of a window. */
 typedef struct {
     unsigned count, bits;
+    unsigned spill;   /* extra bits of the last symbol that lie beyond the window */
     unsigned span;    /* coefficients covered; an end of block counts as one */
     uint64_t nonzero; /* which of them are not zero */
     bool ends_block;

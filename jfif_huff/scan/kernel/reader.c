@@ -2,7 +2,7 @@
  *
  * Bounds: the scan is copied, without its stuffing, into a buffer. Before each MCU the buffer
  * has the most bytes ahead that an MCU can take, and the token array room for the most that it
- * can make. Near the end of an interval those bytes are stale; an MCU that used any is undone.
+ * can make. Near the end of an interval those bytes are stale; an MCU that used any is dropped.
  */
 #include <stdlib.h>
 
@@ -21,13 +21,12 @@ enum {
 };
 
 typedef struct {
-    uint8_t bits;
-    uint8_t advance; /* the span, plus ENDS_BLOCK */
+    uint8_t bits, spill;
+    uint8_t span, advance; /* the latter is the span, plus ENDS_BLOCK */
 } Shortcut;
 
 typedef struct {
     Shortcut shortcuts[WINDOWS];
-    uint64_t counts[CHANNEL_TOKENS];
     const Table *table;
     unsigned first_token;
 } Channel;
@@ -37,6 +36,8 @@ struct Reader {
     Tally tally;
     uint64_t band;             /* the AC band as a mask */
     uint64_t nonzero[WINDOWS]; /* Window.nonzero, for the one table of a first AC scan */
+    uint8_t places[256][8];    /* where the 1-bits of each byte are */
+    uint8_t ones[256];         /* and how many */
 
     size_t source;    /* the next byte of the scan to copy */
     bool at_marker;   /* whether the rest of the interval is in the buffer */
@@ -46,6 +47,7 @@ struct Reader {
 
     Token *tokens;
     size_t token_count, token_room;
+    uint64_t counts[MARKER_TOKEN + 256]; /* of each token */
     Channel channels[];
 };
 
@@ -95,8 +97,13 @@ static size_t buffer_bit(const Reader *reader)
 
 INLINE void emit(Head *head, Channel *channel, unsigned token)
 {
-    channel->counts[token]++;
     *head->out++ = (Token)(channel->first_token + token);
+}
+
+/* The top bits of a word, behind a 1 that shows how many they are. */
+INLINE unsigned marked(uint64_t word, unsigned size)
+{
+    return (unsigned)((word >> 1 | (uint64_t)1 << 63) >> (63 - size));
 }
 
 /* Take up to 32 bits that are already held, and pass them on as they are. */
@@ -149,15 +156,22 @@ INLINE unsigned peek(Head *head)
     return window;
 }
 
+INLINE void take_window(Head *head, Channel *channel, unsigned window)
+{
+    const Shortcut *shortcut = &channel->shortcuts[window];
+    emit(head, channel, window);
+    *head->out = (Token)(RAW_TOKEN + marked(head->bits.held << WINDOW_BITS, shortcut->spill));
+    head->out += shortcut->spill > 0;
+    drop(&head->bits, shortcut->bits);
+}
+
 /* Blocks and samples. Each returns false at a fault. */
 
 INLINE bool difference(Head *head, Channel *channel, unsigned largest_category)
 {
     unsigned window = peek(head), category;
-    unsigned bits = channel->shortcuts[window].bits;
-    if (LIKELY(bits)) {
-        drop(&head->bits, bits);
-        emit(head, channel, window);
+    if (LIKELY(channel->shortcuts[window].bits)) {
+        take_window(head, channel, window);
         return true;
     }
     if (!decode(head, channel, &category) || category > largest_category) return false;
@@ -173,12 +187,11 @@ INLINE bool first_band(Head *head, const Reader *reader, Channel *channel, bool 
     unsigned end = progressive ? reader->job->last + 1 : 64;
     do {
         unsigned window = peek(head), symbol;
-        Shortcut shortcut = channel->shortcuts[window];
-        if (LIKELY(k + shortcut.advance % ENDS_BLOCK <= end)) {
-            drop(&head->bits, shortcut.bits);
-            emit(head, channel, window);
+        const Shortcut *shortcut = &channel->shortcuts[window];
+        if (LIKELY(k + shortcut->span <= end)) {
             if (progressive) *nonzero |= reader->nonzero[window] << k;
-            k += shortcut.advance;
+            k += shortcut->advance;
+            take_window(head, channel, window);
             continue;
         }
         if (!decode(head, channel, &symbol)) return false;
@@ -196,26 +209,55 @@ INLINE bool first_band(Head *head, const Reader *reader, Channel *channel, bool 
     return true;
 }
 
+/* List the places of a word's 1-bits, a byte at a time, and return how many there are. */
+INLINE unsigned list_ones(const Reader *reader, uint64_t word, uint8_t list[64])
+{
+    unsigned count = 0;
+    for (unsigned shift = 0; shift < 64; shift += 8) {
+        uint8_t byte = (uint8_t)(word >> shift);
+        uint64_t places;
+        memcpy(&places, reader->places[byte], 8);
+        places += shift * 0x0101010101010101u;
+        memcpy(list + count, &places, 8);
+        count += reader->ones[byte];
+    }
+    return count;
+}
+
 INLINE bool refined_band(Head *head, const Reader *reader, Channel *channel, uint64_t known,
                          uint64_t *nonzero, uint64_t *eob_run)
 {
     unsigned k = reader->job->first, end = reader->job->last + 1, symbol;
-    uint64_t zeros = ~known & reader->band; /* those from k on */
+    /* With the zeros in a list, a run is an addition instead of a loop. */
+    uint8_t zeros[64];
+    unsigned next = 0, count = *eob_run ? 0 : list_ones(reader, ~known & reader->band, zeros);
     while (k < end && !*eob_run) {
+        Code code = channel->table->short_codes[peek(head)];
+        unsigned run = code.symbol >> 4, size = code.symbol & 15;
+        if (LIKELY(size == 1 && next + run < count && code.entry < REFINED_ENTRIES)) {
+            unsigned landing = zeros[next + run], bits = 1 + landing - k - run;
+            if (LIKELY(bits <= REFINED_BITS)) {
+                unsigned tail = marked(head->bits.held << code.length, bits);
+                *head->out++ = (Token)(REFINED_TOKEN + code.entry * REFINED_TOKENS + tail);
+                drop(&head->bits, code.length + bits);
+                *nonzero |= (uint64_t)1 << landing;
+                next += run + 1, k = landing + 1;
+                continue;
+            }
+        }
         if (!decode(head, channel, &symbol)) return false;
-        unsigned run = symbol >> 4, size = symbol & 15;
+        run = symbol >> 4, size = symbol & 15;
         if (!size && symbol != ZRL) {
             *eob_run = (1u << run) + raw_bits(head, run);
             break;
         }
-        for (unsigned n = run; n > 0; n--) zeros &= zeros - 1;
-        if (size > 1 || (size && !zeros)) return false;
-        if (!zeros) break; /* a ZRL that runs off the band */
-        unsigned landing = lowest_one(zeros);
+        if (size > 1 || (size && next + run >= count)) return false;
+        if (next + run >= count) break; /* a ZRL that runs off the band */
+        unsigned landing = zeros[next + run];
         corrections(head, size + landing - k - run); /* the sign goes with them */
+        refill(&head->bits);
         *nonzero |= (uint64_t)size << landing;
-        zeros &= zeros - 1;
-        k = landing + 1;
+        next += run + 1, k = landing + 1;
     }
     if (k < end) {
         refill(&head->bits);
@@ -259,14 +301,6 @@ INLINE uint64_t skip_idle_blocks(const Reader *reader, Kind kind, uint64_t mcu, 
     return end;
 }
 
-static void undo(Reader *reader, const Token *token, const Token *end)
-{
-    for (; token < end; token++)
-        if (*token < RAW_TOKEN)
-            reader->channels[*token / CHANNEL_TOKENS].counts[*token % CHANNEL_TOKENS]--;
-    reader->tally.failed = true;
-}
-
 /* Read MCUs up to `limit`, or until the buffer needs a top-up or the chunk is full. */
 INLINE void read_mcus_of(Reader *reader, Kind kind, uint64_t limit)
 {
@@ -292,7 +326,7 @@ INLINE void read_mcus_of(Reader *reader, Kind kind, uint64_t limit)
         bool sound = read_mcu(&head, reader, kind, mcu, &nonzero, &run_after);
         size_t reached = 8 * (size_t)(head.bits.next - reader->buffer) - head.bits.count;
         if (!sound || reached > end) {
-            undo(reader, out, head.out);
+            reader->tally.failed = true;
             break;
         }
         if (nonzero) {
@@ -407,6 +441,7 @@ const Token *reader_read(Reader *reader, size_t *count)
         }
     }
     *count = reader->token_count;
+    for (size_t n = 0, end = *count; n < end; n++) reader->counts[reader->tokens[n]]++;
     return reader->tokens;
 }
 
@@ -422,6 +457,9 @@ Reader *reader_new(const Job *job)
         free(reader);
         return NULL;
     }
+    for (unsigned byte = 0; byte < 256; byte++)
+        for (uint8_t place = 0; place < 8; place++)
+            if (byte >> place & 1) reader->places[byte][reader->ones[byte]++] = place;
     for (unsigned n = 0; n < job->channel_count; n++) {
         Channel *channel = &reader->channels[n];
         channel->table = &job->tables[n];
@@ -429,9 +467,10 @@ Reader *reader_new(const Job *job)
         for (unsigned bits = 0; bits < WINDOWS && job->kind != AC_REFINE; bits++) {
             Window window;
             table_window(channel->table, job->kind, bits, &window);
-            unsigned advance = window.span + window.ends_block * ENDS_BLOCK;
-            channel->shortcuts[bits].bits = (uint8_t)window.bits;
-            channel->shortcuts[bits].advance = (uint8_t)(window.count ? advance : NO_WINDOW);
+            channel->shortcuts[bits] = (Shortcut){
+                (uint8_t)window.bits, (uint8_t)window.spill,
+                (uint8_t)(window.count ? window.span : NO_WINDOW),
+                (uint8_t)(window.span + window.ends_block * ENDS_BLOCK)};
             reader->nonzero[bits] = window.nonzero;
         }
     }
@@ -446,13 +485,17 @@ const Tally *reader_tally(const Reader *reader)
 void reader_usage(const Reader *reader, unsigned number, uint64_t usage[MAX_CODES])
 {
     const Channel *channel = &reader->channels[number];
-    memcpy(usage, channel->counts + CODE_TOKEN, MAX_CODES * sizeof *usage);
+    const uint64_t *counts = reader->counts + channel->first_token;
+    memcpy(usage, counts + CODE_TOKEN, MAX_CODES * sizeof *usage);
+    if (reader->job->kind == AC_REFINE)
+        for (unsigned n = 0; n < REFINED_ENTRIES * REFINED_TOKENS; n++)
+            usage[n / REFINED_TOKENS] += counts[REFINED_TOKEN + n];
     for (unsigned bits = 0; bits < WINDOWS; bits++) {
-        if (!channel->counts[bits]) continue;
+        if (!counts[bits]) continue;
         Window window;
         table_window(channel->table, reader->job->kind, bits, &window);
         for (unsigned n = 0; n < window.count; n++)
-            usage[window.symbols[n].entry] += channel->counts[bits];
+            usage[window.symbols[n].entry] += counts[bits];
     }
 }
 

@@ -41,18 +41,22 @@ void table_window(const Table *table, Kind kind, unsigned bits, Window *window)
 {
     unsigned most = table->is_ac ? WINDOW_SYMBOLS : 1, worst_output = 0;
     *window = (Window){0};
-    while (window->count < most && !window->ends_block) {
+    while (window->count < most && window->bits < WINDOW_BITS && !window->ends_block) {
         Code code = table->short_codes[bits << window->bits & (WINDOWS - 1)];
         unsigned run = code.symbol >> 4, size = code.symbol & 15;
         unsigned end = window->bits + code.length + size;
         bool ends_block = table->is_ac && !size && code.symbol != ZRL;
         worst_output += MAX_LENGTH + size;
-        if (!code.length || end > WINDOW_BITS || worst_output > MAX_PUT) return;
+        unsigned spill = end > WINDOW_BITS ? end - WINDOW_BITS : 0, held = size - spill;
+        if (!code.length || worst_output > MAX_PUT) return;
+        if (spill > (window->count ? 0 : RAW_BITS)) return;
         if (run && (!table->is_ac || (ends_block && kind != SEQUENTIAL))) return;
 
+        unsigned extra = bits >> (WINDOW_BITS + spill - end) & ((1u << held) - 1);
         window->symbols[window->count].entry = code.entry;
-        window->symbols[window->count].extra = bits >> (WINDOW_BITS - end) & ((1u << size) - 1);
-        window->symbols[window->count++].extra_size = (uint16_t)size;
+        window->symbols[window->count].extra = (uint16_t)extra;
+        window->symbols[window->count++].extra_size = (uint16_t)held;
+        window->spill = spill;
         window->bits = end;
         window->ends_block = ends_block;
         window->span += ends_block ? 1 : run + 1;

@@ -24,14 +24,21 @@ static uint64_t output(uint64_t bits, unsigned size)
     return size ? bits << (64 - size) | size : 0;
 }
 
+/* Fill in the tokens that stand for a code and up to `most` bits behind a leading 1. */
+static void set_raw(uint64_t *outputs, NewCode code, unsigned most)
+{
+    for (unsigned size = 0; size <= most; size++)
+        for (unsigned bits = 0; bits < 1u << size; bits++)
+            outputs[1u << size | bits] =
+                output((uint64_t)code.value << size | bits, code.length + size);
+}
+
 Writer *writer_new(bool keep_junk)
 {
     Writer *writer = calloc(1, sizeof(Writer));
     if (!writer) return NULL;
     writer->keep_junk = keep_junk;
-    for (unsigned size = 1; size <= RAW_BITS; size++)
-        for (unsigned bits = 0; bits < 1u << size; bits++)
-            writer->outputs[RAW_TOKEN + (1u << size | bits)] = output(bits, size);
+    set_raw(writer->outputs + RAW_TOKEN, (NewCode){0, 0}, RAW_BITS);
     return writer;
 }
 
@@ -43,7 +50,13 @@ void writer_set_codes(Writer *writer, unsigned channel, const Table *table, Kind
     for (unsigned entry = 0; entry < table->size; entry++)
         outputs[CODE_TOKEN + entry] = output(codes[entry].value, codes[entry].length);
 
-    for (unsigned bits = 0; bits < WINDOWS && kind != AC_REFINE; bits++) {
+    if (kind == AC_REFINE) {
+        for (unsigned entry = 0; entry < table->size && entry < REFINED_ENTRIES; entry++)
+            set_raw(writer->outputs + REFINED_TOKEN + entry * REFINED_TOKENS, codes[entry],
+                    REFINED_BITS);
+        return;
+    }
+    for (unsigned bits = 0; bits < WINDOWS; bits++) {
         Window window;
         uint64_t all = 0;
         unsigned size = 0;
@@ -80,6 +93,15 @@ static const Token *write_bits(Writer *writer, const Token *token, const Token *
         uint64_t bits = writer->outputs[*token];
         held |= (bits & ~(uint64_t)0xFF) >> count;
         count += (uint8_t)bits;
+        /* Nearly always the next token fits too, and shares the store. */
+        if (LIKELY(token + 1 < end && token[1] < PAD_TOKEN)) {
+            bits = writer->outputs[token[1]];
+            if (LIKELY(count + (uint8_t)bits < 64)) {
+                held |= (bits & ~(uint64_t)0xFF) >> count;
+                count += (uint8_t)bits;
+                token++;
+            }
+        }
         store_big_endian(staged, held);
         staged += count / 8;
         held <<= count & ~7u;
