@@ -21,12 +21,9 @@ enum {
 };
 
 typedef struct {
-    uint8_t bits, spill;
-    uint8_t span, advance; /* the latter is the span, plus ENDS_BLOCK */
-} Shortcut;
-
-typedef struct {
-    Shortcut shortcuts[WINDOWS];
+    /* Of each window; `advance` is the span plus ENDS_BLOCK. As arrays of bytes, because every
+     * step waits for the look-up of `bits`. */
+    uint8_t bits[WINDOWS], spill[WINDOWS], span[WINDOWS], advance[WINDOWS];
     const Table *table;
     unsigned first_token;
 } Channel;
@@ -158,11 +155,12 @@ INLINE unsigned peek(Head *head)
 
 INLINE void take_window(Head *head, Channel *channel, unsigned window)
 {
-    const Shortcut *shortcut = &channel->shortcuts[window];
+    unsigned bits = channel->bits[window], spill = channel->spill[window];
+    uint64_t beyond = head->bits.held << WINDOW_BITS;
+    drop(&head->bits, bits);
     emit(head, channel, window);
-    *head->out = (Token)(RAW_TOKEN + marked(head->bits.held << WINDOW_BITS, shortcut->spill));
-    head->out += shortcut->spill > 0;
-    drop(&head->bits, shortcut->bits);
+    *head->out = (Token)(RAW_TOKEN + marked(beyond, spill));
+    head->out += spill > 0;
 }
 
 /* Blocks and samples. Each returns false at a fault. */
@@ -170,7 +168,7 @@ INLINE void take_window(Head *head, Channel *channel, unsigned window)
 INLINE bool difference(Head *head, Channel *channel, unsigned largest_category)
 {
     unsigned window = peek(head), category;
-    if (LIKELY(channel->shortcuts[window].bits)) {
+    if (LIKELY(channel->bits[window])) {
         take_window(head, channel, window);
         return true;
     }
@@ -187,10 +185,9 @@ INLINE bool first_band(Head *head, const Reader *reader, Channel *channel, bool 
     unsigned end = progressive ? reader->job->last + 1 : 64;
     do {
         unsigned window = peek(head), symbol;
-        const Shortcut *shortcut = &channel->shortcuts[window];
-        if (LIKELY(k + shortcut->span <= end)) {
+        if (LIKELY(k + channel->span[window] <= end)) {
             if (progressive) *nonzero |= reader->nonzero[window] << k;
-            k += shortcut->advance;
+            k += channel->advance[window];
             take_window(head, channel, window);
             continue;
         }
@@ -467,10 +464,10 @@ Reader *reader_new(const Job *job)
         for (unsigned bits = 0; bits < WINDOWS && job->kind != AC_REFINE; bits++) {
             Window window;
             table_window(channel->table, job->kind, bits, &window);
-            channel->shortcuts[bits] = (Shortcut){
-                (uint8_t)window.bits, (uint8_t)window.spill,
-                (uint8_t)(window.count ? window.span : NO_WINDOW),
-                (uint8_t)(window.span + window.ends_block * ENDS_BLOCK)};
+            channel->bits[bits] = (uint8_t)window.bits;
+            channel->spill[bits] = (uint8_t)window.spill;
+            channel->span[bits] = (uint8_t)(window.count ? window.span : NO_WINDOW);
+            channel->advance[bits] = (uint8_t)(window.span + window.ends_block * ENDS_BLOCK);
             reader->nonzero[bits] = window.nonzero;
         }
     }
