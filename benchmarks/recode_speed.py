@@ -29,7 +29,9 @@ def compare(title, paths, *options):
             process("jpegtran", "-optimize", "-copy", "all", *options, path),
         )
         times.append((ours, theirs))
-        print(f"  {theirs / ours:5.1f} x  {ours * 1e3:6.1f} ms  {len(data):>10,} bytes  {path.name}")
+        print(
+            f"  {theirs / ours:5.1f} x  {ours * 1e3:6.1f} ms  {len(data):>10,} bytes  {path.name}"
+        )
     ratios = [theirs / ours for ours, theirs in times]
     total = sum(theirs for _, theirs in times) / sum(ours for ours, _ in times)
     print(

@@ -102,6 +102,8 @@ def _read(source: Source, options: Options) -> list[Table]:
 
 def _number(row: Row, role: str) -> int:
     cell = _without_formatting(row.cells[role])
+    if _SCIENTIFIC.fullmatch(cell) and (value := float(cell.replace(",", "."))).is_integer():
+        cell = str(int(value))
     if not (cell.isascii() and cell.isdigit() and len(cell) < 20):
         raise row.error(f"the {role} is {quoted(cell)}; it must be a whole number")
     return int(cell)

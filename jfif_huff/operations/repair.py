@@ -66,6 +66,7 @@ def _repaired(stream: Stream, assumed: Sequence[Table]) -> tuple[Pieces, Sequenc
     work.mend_tables()
     work.add_missing_tables()
     work.write_segments()
+    work.mend_scan_headers()
     work.mend_scans()
     work.mend_framing(findings)
     return edited(stream, work.edits), work.changes
@@ -161,16 +162,19 @@ class _Repair:
             if new != old or position < end or not old:
                 self.edits.append(Edit(start, end, [dht.build_dht(new)] if new else []))
 
-    def mend_scans(self) -> None:
-        codes: dict[int, Codes] = {}
+    def mend_scan_headers(self) -> None:
         moves = {(old, first): new for old, new in self.moves.items() for first in (True, False)}
-        for walk in self.walks:
-            scan = walk.job.scan
-            wrong_band = has_wrong_band(scan)
+        for scan in self.image.scans:
+            wrong_band = has_wrong_band(scan) and not self.image.hierarchical
             if wrong_band:
                 self.changes.append(f"set the band of scan {scan.number} to 0..63")
             if wrong_band or moves:
                 self.edits += scan_header_edit(self.stream, scan, moves, whole_band=wrong_band)
+
+    def mend_scans(self) -> None:
+        codes: dict[int, Codes] = {}
+        for walk in self.walks:
+            scan = walk.job.scan
             junk = [each for each in leftover_findings(walk) if each.code == "junk-bytes"]
             if junk:
                 self.changes.append(f"removed junk bytes from scan {scan.number}")

@@ -120,7 +120,7 @@ class Reader:
         found, expected = self.interval.marker, markers.RST[number % 8]
         if found != expected:
             size = 8 * len(self.interval.content)
-            if found is None and size - self.bit < 8:
+            if found is None and not any(self.interval.content[(self.bit + 7) // 8 :]):
                 raise self.out_of_data()
             text = "no marker follows" if found is None else f"the next is {markers.name(found)}"
             raise _FaultError("restart-order", f"{markers.name(expected)} is due, but {text}", size)

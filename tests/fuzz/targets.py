@@ -2,10 +2,12 @@
 
 import io
 import os
+import re
 import warnings
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from random import Random
 from unittest import mock
 
 import jfif_huff
@@ -48,6 +50,8 @@ def stream(data):
         return
     with suppress(HuffError):
         list(islice(trace(first, None, None).rows, 200))
+    if first.container:  # it is never rewritten
+        return
     for change in (recoder("optimal", "optimal"), recoder("standard", "optimal")):
         _changed(first, change)
     if repaired := _changed(first, repairer("standard")):
@@ -61,7 +65,7 @@ def _changed(first, change):
     except HuffError:
         return None
     rewriting.verified(lambda _: (pieces, changes))(first)
-    return None if first.container else b"".join(pieces)
+    return b"".join(pieces)
 
 
 def text(data):
@@ -126,12 +130,33 @@ def walked(first):
     return [(w.tally, w.fault) for w in walks], costs, [b"".join(data) for _, data in written]
 
 
+def mutations(target, count, seed=0):
+    """Seeds with a few random changes: what a test can afford in place of a fuzzer."""
+    random, originals = Random(seed), seeds(target)
+    for _ in range(count):
+        data = bytearray(random.choice(originals))
+        for _ in range(random.randint(1, 3)):
+            headers = [each.start() for each in re.finditer(rb"\xff[\xc0-\xfe]", data)]
+            place = random.randrange(len(data) + 1)
+            if headers and random.random() < 0.6:
+                place = random.choice(headers) + random.randrange(24)
+            other, start = random.choice(originals), random.randrange(600)
+            piece = random.choice([random.randbytes(1), bytes([random.randrange(20)]), b"\xff"])
+            if random.random() < 0.7:
+                data[place : place + 1] = piece
+            else:
+                data[place : place + random.randrange(8)] = other[start:][: random.randrange(8)]
+        yield bytes(data)
+
+
 def seeds(target):
     """Inputs to start from."""
     if target is not text:
         largest = 50_000 if target is kernel else 9000
         files = [path for path in sorted(FIXTURES.iterdir()) if path.suffix not in (".md", ".py")]
-        return [path.read_bytes() for path in files if path.is_file() and path.stat().st_size < largest]
+        return [
+            path.read_bytes() for path in files if path.is_file() and path.stat().st_size < largest
+        ]
     letters = jfif_huff.Codebook((1, 1, 1), ("B", "a,'", 7))
     small = jfif_huff.read(FIXTURES / "optimized.jpg").images[0].tables[2:]
     found = []

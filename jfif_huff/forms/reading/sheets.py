@@ -15,6 +15,7 @@ SEPARATORS = ",;\t|"
 SYMBOL = r"symbols?|sym|char(acter)?|letter|byte|word|token|message|key|name|huffval"
 
 _TITLE_SIZE = 8192
+_WITH_ZERO_DECIMALS = re.compile(r"(0|-?[1-9][0-9]*+)[.,]00?")
 _REMARK = re.compile(r"\(.*\)|\[.*\]|[\s_'\"%]")
 
 
@@ -32,8 +33,9 @@ class Row(NamedTuple):
         if not cell:
             raise self.error("the symbol is missing")
         if len(cell) > 1 and cell[0] == "'":  # our own quoting, or a spreadsheet's mark for text
-            return spelling.unquoted(cell) if cell[-1] == "'" and len(cell) > 2 else cell[1:]
-        return spelling.from_word(cell)
+            return spelling.unquoted(cell) if cell[-1] == "'" else cell[1:]
+        number = _WITH_ZERO_DECIMALS.fullmatch(cell)
+        return spelling.from_word(number[1] if number else cell)
 
 
 class Header(NamedTuple):

@@ -24,7 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_COLOUR = re.compile(r"\x1b\[[0-9;]{0,32}m")
+# A terminal's colours, and the fences around a block of code in a chat or an issue tracker.
+_DECORATION = re.compile(r"\x1b\[[0-9;]{0,32}m|^```\w*+[ \t]*+$", re.MULTILINE)
 # What word processors, web pages and DOS put in place of plain characters, or between them.
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2018\u2019\u201a", "'")
@@ -64,6 +65,11 @@ class Source:
     def is_text(self) -> bool:
         return bool(self.encoding) or not _CONTROL.search(self.head)
 
+    def not_text(self) -> str:
+        """Why the input is taken for binary data."""
+        control = _CONTROL.search(self.head)
+        return f"it has a control byte at {at(control.start() if control else 0)}"
+
     @property
     def head_text(self) -> str:
         """The first whole lines, loosely decoded: enough to tell what a text of any size is."""
@@ -80,7 +86,7 @@ class Source:
     def exact_text(self) -> str:
         """The characters, with nothing replaced."""
         if not self.is_text:
-            raise FormatError("this is binary data, not text")
+            raise FormatError(f"this is not text: {self.not_text()}")
         try:
             return self.data.decode(self.encoding or "utf-8").removeprefix("\ufeff")
         except UnicodeError as error:
@@ -94,7 +100,7 @@ class Source:
     def text(self) -> str:
         """The text with plain quotes, spaces and line ends."""
         text = self.exact_text.replace("\r\r\n", "\n").replace("\r\n", "\n")
-        return _COLOUR.sub("", text).translate(_TYPOGRAPHY)
+        return _DECORATION.sub("", text).translate(_TYPOGRAPHY)
 
     def view(self, make: Callable[["Source"], ResultT]) -> ResultT:
         """``make(self)``, worked out once for all the forms that look at it."""

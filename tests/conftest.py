@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+pytest.register_assert_rewrite("support", "fuzz.targets")
+
+
+def pytest_addoption(parser):
+    parser.addini("fail_on_skip", "a skipped test fails the run", type="bool", default=False)
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getini("fail_on_skip") and reporter.stats.get("skipped"):
+        reporter.write_line("\nfail_on_skip is set, and tests were skipped", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of public JPEG files. The folders `odd` and `pasted` lie beside it."""
+    if not (folder := os.environ.get("JFIF_HUFF_CORPUS")):
+        pytest.skip("JFIF_HUFF_CORPUS is not set")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(params=["kernel", "plain"])
+def walker(request, monkeypatch):
+    """Runs a test under each of the two walkers."""
+    if request.param == "kernel":
+        pytest.importorskip("jfif_huff.scan._kernel", reason="the C kernel was not built")
+    monkeypatch.setenv("JFIF_HUFF_WALKER", request.param)
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,23 @@
+"""Hypothesis strategies."""
+
+from hypothesis import strategies as st
+
+from jfif_huff import Codebook
+
+BYTES = st.integers(0, 255)
+BINARY = st.just(2)
+SYMBOLS = st.integers(-5, 70_000) | st.characters() | st.text(max_size=5)
+
+
+@st.composite
+def codebooks(draw, symbols=SYMBOLS, radix=BINARY, longest=20):
+    """Any canonical code with at least one symbol, complete or not."""
+    base = draw(radix)
+    chosen = draw(st.lists(symbols, min_size=1, max_size=24, unique=True))
+    counts, free, left = [], 1, len(chosen)
+    while left and free and len(counts) < longest:
+        free *= base
+        most = min(free, left)
+        counts.append(most if len(counts) == longest - 1 else draw(st.integers(0, most)))
+        free, left = free - counts[-1], left - counts[-1]
+    return Codebook(counts, chosen[: sum(counts)], base)

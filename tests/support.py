@@ -1,0 +1,118 @@
+"""The fixtures, the command, and the independent programs that results are compared with."""
+
+import csv
+import io
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import imagecodecs
+import pytest
+from PIL import Image
+
+import jfif_huff
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "fixtures"
+COMMAND = [sys.executable, "-m", "jfif_huff"]
+
+SEQUENTIAL = [
+    "baseline.jpg",
+    "optimized.jpg",
+    "restarts.jpg",
+    "separate-scans.jpg",
+    "extended.jpg",
+    "grey.jpg",
+    "cmyk.jpg",
+    "ffmpeg.jpg",
+    "thumbnail.jpg",
+]
+PROGRESSIVE = ["progressive.jpg", "progressive-restarts.jpg"]
+DEEP = ["12-bit.jpg", "lossless.jpg", "lossless-16-bit.jpg"]
+HUFFMAN = SEQUENTIAL + PROGRESSIVE + DEEP
+
+
+def fixture(name):
+    return (FIXTURES / name).read_bytes()
+
+
+def tables_of(source):
+    return list(jfif_huff.read(source).images[0].tables)
+
+
+def findings_of(data, **options):
+    """The code and severity of each finding on the main image."""
+    image = jfif_huff.check(data, **options).images[0]
+    return [(finding.code, finding.severity) for finding in image.findings]
+
+
+def rows_of(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def corpus_rows():
+    """INDEX.tsv, for parametrising. Without the corpus, one row whose test will be skipped."""
+    folder = os.environ.get("JFIF_HUFF_CORPUS")
+    return rows_of(Path(folder, "INDEX.tsv")) if folder else [{"path": "absent"}]
+
+
+class Result:
+    def __init__(self, process):
+        self.data = process.stdout
+        self.out = process.stdout.decode(errors="replace")
+        self.err = process.stderr.decode(errors="replace")
+
+    @property
+    def json(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+def cli(*arguments, stdin=b"", status=0, **options):
+    """Run the real command, and require an exit status and no traceback."""
+    command = [*COMMAND, *map(str, arguments)]
+    process = subprocess.run(command, input=stdin, capture_output=True, timeout=300, **options)
+    result = Result(process)
+    assert "Traceback" not in result.err
+    assert process.returncode == status, result.err
+    return result
+
+
+def program(name, *arguments, stdin=b"", check=True):
+    """Run an outside program, or skip the test for want of it."""
+    if not shutil.which(name):
+        pytest.skip(f"{name} is not installed")
+    command = [name, *map(str, arguments)]
+    process = subprocess.run(command, input=stdin, capture_output=True, timeout=300)
+    assert not check or process.returncode == 0, process.stderr.decode(errors="replace")
+    return process
+
+
+def jpegtran(data, *options):
+    return program("jpegtran", *options, stdin=data).stdout
+
+
+def coefficients(data):
+    """Equal for two files exactly if their coefficients are. jpegtran exits with 2 on a warning."""
+    process = program("jpegtran", "-copy", "none", stdin=data, check=False)
+    assert process.returncode in (0, 2), process.stderr
+    return process.stdout
+
+
+def content(data):
+    """The coefficients; or the samples, where jpegtran cannot read the process."""
+    image = jfif_huff.read(data).images[0]
+    if image.process == "lossless" or image.precision != 8:
+        return imagecodecs.jpeg8_decode(data).tobytes()
+    return coefficients(data)
+
+
+def pixels(data):
+    return Image.open(io.BytesIO(data)).tobytes()
+
+
+def djpeg_complaint(data):
+    return program("djpeg", stdin=data, check=False).stderr.decode()
