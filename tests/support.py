@@ -105,8 +105,12 @@ def coefficients(data):
 def content(data):
     """The coefficients; or the samples, where jpegtran cannot read the process."""
     image = jfif_huff.read(data).images[0]
+    if image.process == "lossless" and not image.scans[0].band[0]:  # a predictor of 0, as in DNG
+        return imagecodecs.ljpeg_decode(data).tobytes()
     if image.process == "lossless" or image.precision != 8:
-        return imagecodecs.jpeg8_decode(data).tobytes()
+        unconverted = {"colorspace": "RGB", "outcolorspace": "RGB"}
+        options = unconverted if len(image.frame.components) == 3 else {}
+        return imagecodecs.jpeg8_decode(data, **options).tobytes()
     return coefficients(data)
 
 

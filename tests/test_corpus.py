@@ -2,6 +2,7 @@
 
 import re
 
+import imagecodecs
 import pytest
 
 import craft
@@ -93,14 +94,22 @@ def test_recoding_keeps_the_picture_and_all_that_follows_it(row, corpus):
     smaller = jfif_huff.recode(data)
     assert content(for_the_oracle(smaller, row)) == content(for_the_oracle(data, row))
     assert len(smaller) <= len(data) or row["path"] in ERRORS
-    assert smaller.endswith(data[len(data) - int(row["bytes_after_eoi"]) :])
+    if row["bytes_after_eoi"] != "no-EOI":
+        assert smaller.endswith(data[-2 - int(row["bytes_after_eoi"]) :])
     before, after = (jfif_huff.read(each).images for each in (data, smaller))
     assert [each.tables for each in after[1:]] == [each.tables for each in before[1:]]
 
 
+@pytest.mark.parametrize("name", ["2dht.ljp", "linearraw.ljp"])
+def test_lj92_still_reads_a_lossless_file_with_several_tables(name, corpus):
+    data = (corpus / "imagecodecs" / "ljpeg" / name).read_bytes()
+    recoded = jfif_huff.recode(data, tables_of(data))
+    assert imagecodecs.ljpeg_decode(recoded).tobytes() == imagecodecs.ljpeg_decode(data).tobytes()
+
+
 @each_file(lambda row: row["type"] in ("SOF0", "SOF1") and row["djpeg_exit"] == "0")
 def test_annex_k_gives_the_tables_of_jpegtran(row, corpus):
-    written = jpegtran((corpus / row["path"]).read_bytes())
+    written = jpegtran((corpus / row["path"]).read_bytes(), "-copy", "none")
     ours = jfif_huff.recode(written, method="annex-k")
     assert tables_of(ours) == tables_of(jpegtran(written, "-optimize"))
     assert content(jfif_huff.recode(ours, "standard")) == written

@@ -98,6 +98,11 @@ def test_the_images_of_an_mpo_and_the_data_after_them_stay_reachable():
     assert Image.open(io.BytesIO(smaller)).mpinfo[0xB002][0]["Size"] == second
 
 
+def test_removing_a_segment_does_not_join_junk_into_a_marker():
+    data = craft.grey(before_scan=b"junk\xff" + craft.dht(craft.DC) + b"\xf3junk")
+    assert content(recode(data, "standard")) == content(craft.grey())
+
+
 def test_a_raw_stream_is_recoded_frame_by_frame():
     frames = [fixture(name) for name in ("baseline.jpg", "restarts.jpg", "grey.jpg")]
     assert recode(b"".join(frames)) == b"".join(map(recode, frames))

@@ -100,7 +100,10 @@ def _recoded(stream: Stream, walks: Sequence[Walk], targets: Targets, up_front: 
 def _table_edits(image: Image, targets: Targets, up_front: bool) -> Iterator[Edit]:
     """Remove every DHT segment, and put before each scan one with the tables that it lacks."""
     old = [segment for segment in image.segments if segment.marker == markers.DHT]
-    yield from (Edit(start, end) for _, start, end in old)
+    # Junk behind a segment goes with it: joined to the bytes before, it might make a marker.
+    junk_ends = {start: end for marker, start, end in image.segments if marker is None}
+    yield from (Edit(start, junk_ends.get(end, end)) for _, start, end in old)
+    split = image.process == "lossless"  # lj92, common for raw files, reads one table a segment
 
     wanted = [list(chosen.values()) for chosen in targets]
     if up_front:  # some hardware reads tables only before the first scan
@@ -110,5 +113,5 @@ def _table_edits(image: Image, targets: Targets, up_front: bool) -> Iterator[Edi
     for scan, tables in zip(image.scans, wanted, strict=True):
         if new := {each.slot: each for each in tables if installed.get(each.slot) != each}:
             place = min(scan.offset, old[0].offset) if old and not installed else scan.offset
-            yield Edit(place, place, [dht.build_dht(new.values())])
+            yield Edit(place, place, [dht.build_dht(new.values(), split=split)])
             installed |= new
