@@ -34,7 +34,8 @@ def one(photo):
     )
     print(
         f"{photo.name}, {photo.stat().st_size:,} bytes: {ours * 1e3:.0f} ms, "
-        f"{ours / theirs:.2f} x the time of exiftool, {ours / floor:.2f} x that of importing construct"
+        f"{ours / theirs:.2f} x the time of exiftool, "
+        f"{ours / floor:.2f} x that of importing construct"
     )
 
 

@@ -3,9 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from harness import COMMAND, jpeg_of, output_of, race, tiled_photo
-
 import jfif_huff
+from harness import COMMAND, jpeg_of, output_of, race, tiled_photo
 
 MB = 1e6
 

@@ -4,9 +4,8 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from harness import jpeg_files, output_of, process, race
-
 import jfif_huff
+from harness import jpeg_files, output_of, process, race
 
 
 def photos(processes, least_size):

@@ -3,10 +3,10 @@
 import io
 import re
 
-from harness import jpeg_of, race, tiled_photo
 from PIL import Image
 
 import jfif_huff
+from harness import jpeg_of, race, tiled_photo
 
 
 def main():

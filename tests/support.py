@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -79,6 +80,15 @@ def cli(*arguments, stdin=b"", status=0, **options):
     assert "Traceback" not in result.err
     assert process.returncode == status, result.err
     return result
+
+
+def launcher_folder(parent):
+    """A folder with a `jfif-huff` for shell scripts, whether or not one is on the PATH."""
+    launcher = parent / ".bin" / "jfif-huff"
+    launcher.parent.mkdir()
+    launcher.write_text(f'#!/bin/sh\nexec {shlex.join(COMMAND)} "$@"\n')
+    launcher.chmod(0o755)
+    return launcher.parent
 
 
 def program(name, *arguments, stdin=b"", check=True):

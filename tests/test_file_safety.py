@@ -58,9 +58,10 @@ def test_a_write_that_fails_halfway_as_on_a_full_disk(arguments, before):
 def test_a_full_standard_output(before):
     with open("/dev/full", "wb") as full:
         process = subprocess.run(
-            [*COMMAND, "inspect", "a.jpg"], stdout=full, stderr=subprocess.PIPE
+            [*COMMAND, "inspect", "--codes", "a.jpg", "a.jpg"], stdout=full, stderr=subprocess.PIPE
         )
-    assert (process.returncode, process.stderr) == (1, b"error: No space left on device\n")
+    assert process.returncode == 1
+    assert process.stderr == b"error: standard output: No space left on device\n"
 
 
 @pytest.mark.parametrize("arguments", WRITERS)

@@ -60,7 +60,9 @@ def test_strings_stay_strings_in_c_and_redefined_slots_get_their_own_names(tmp_p
     source = dumps([NASTY_BOOK, *tables_of(FIXTURES / "progressive.jpg")], "c", decoder=True)
     main = f"""#include <stdio.h>
         #include "tables.c"
-        int main(void) {{ for (int n = 0; n < {len(NASTY)}; n++) printf("%s|", table0_symbols[n]); }}
+        int main(void) {{
+            for (int n = 0; n < {len(NASTY)}; n++) printf("%s|", table0_symbols[n]);
+        }}
     """
     out = program(compiled(tmp_path, source, main)).stdout.decode()
     assert out == "".join(f"{symbol}|" for symbol in NASTY_BOOK.symbols)

@@ -116,7 +116,7 @@ DUMPS = [
     "od -t x1",
     "od -A x -t x1z -v",
     "od -A d -t u1",
-    "od -A n -t x1",
+    "od -A n -t x1 -v",
 ]
 
 
@@ -136,10 +136,11 @@ def test_a_star_stands_for_repeated_lines(command):
 
 
 def test_the_log_of_exiftool():
-    path = FIXTURES / "baseline.jpg"
-    assert build_dht(loads(program("exiftool", "-v4", path).stdout)) == STANDARD
+    assert loads(program("exiftool", "-v4", FIXTURES / "optimized.jpg").stdout) == TABLES
+    path = FIXTURES / "baseline.jpg"  # -v4 shortens a segment of over 128 bytes
+    assert build_dht(loads(program("exiftool", "-v5", path).stdout)) == STANDARD
     with pytest.raises(HuffError, match=r"cut short at line \d+.*exiftool -v5"):
-        loads(program("exiftool", "-v3", path).stdout)
+        loads(program("exiftool", "-v4", path).stdout)
 
 
 @pytest.mark.parametrize("command", ["xxd", "hexdump -C", "xxd -p"])

@@ -137,7 +137,13 @@ def test_tables_built_from_pictures_code_any_picture_and_report_their_saving():
     assert [set(each.symbols) for each in tables] == [set(t.symbols) for t in STANDARD_TABLES]
     assert len(build_dht(tables)) == 420
     assert content(recode(fixture("ffmpeg.jpg"), tables)) == content(fixture("ffmpeg.jpg"))
-    saved = int(result.err.split("that saves ")[1].split()[0])
+    saved = int(result.err.split("the tables save ")[1].split()[0])
     pictures = fixture("photo.jpg"), fixture("restarts.jpg")
     real = sum(len(recode(each, "standard")) - len(recode(each, tables)) for each in pictures)
     assert saved == pytest.approx(real, rel=0.25)  # the estimate leaves out stuffed bytes
+
+
+def test_the_saving_is_reported_for_the_pictures_that_the_standard_tables_can_code():
+    result = cli("build", FIXTURES / "photo.jpg", FIXTURES / "progressive.jpg", "--to", "dht")
+    assert "on the 1 picture that those can code" in result.err
+    assert [len(table.symbols) for table in loads(result.data)] == [12, 176, 12, 176]

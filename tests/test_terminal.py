@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from jfif_huff.cli.app import COMMANDS
-from support import COMMAND, FIXTURES, cli, fixture
+from support import COMMAND, FIXTURES, cli, fixture, launcher_folder
 
 
 def on_a_terminal(*arguments, **environment):
@@ -78,6 +78,7 @@ def test_colour_and_progress_are_for_terminals_only():
     shutil.copytree(FIXTURES, "many")
     _, screen = on_a_terminal("check", "many")
     assert b"\x1b[31merror" in screen
+    assert b"\x1b[1mmany/grey.jpg" in screen
     assert b"[####" in screen
     piped = cli("check", "many", status=1)
     assert not {"\x1b", "\r"} & set(piped.out + piped.err)
@@ -108,11 +109,8 @@ def test_every_help_has_an_example(command):
     ],
 )
 def test_bash_completes(typed, offered, tmp_path):
-    launcher = tmp_path / "jfif-huff"
-    launcher.write_text(f'#!/bin/sh\nexec {" ".join(COMMAND)} "$@"\n')
-    launcher.chmod(0o755)
     script = f"""
-        PATH="$PWD:$PATH"
+        PATH="{launcher_folder(tmp_path)}:$PATH"
         eval "$(_JFIF_HUFF_COMPLETE=bash_source jfif-huff)"
         COMP_WORDS=({typed}) COMP_CWORD={typed.count(" ")}
         _jfif_huff_completion jfif-huff

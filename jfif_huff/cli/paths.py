@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, NamedTuple
 
 from jfif_huff.cli.output import STANDARD_STREAM, TEMPORARY_SUFFIX
+from jfif_huff.wording import printable
 
 
 class Entry(NamedTuple):
@@ -22,6 +23,11 @@ class Entry(NamedTuple):
         if self.path == STANDARD_STREAM:
             return nullcontext(sys.stdin.buffer)
         return open(self.path, "rb")
+
+
+def shown(path: str) -> str:
+    """What the terminal calls a file."""
+    return "standard input" if path == STANDARD_STREAM else printable(path)
 
 
 def is_folder(argument: str) -> bool:

@@ -17,7 +17,7 @@ from jfif_huff.jpeg.model import Stream
 from jfif_huff.jpeg.table import STANDARD_TABLES, Table
 from jfif_huff.operations.editing import Pieces, size_of
 from jfif_huff.operations.rewriting import Change, Rewritten, rewrite, verified
-from jfif_huff.wording import plural, printable
+from jfif_huff.wording import plural
 
 output_option = click.option(
     "-o",
@@ -108,7 +108,7 @@ class _Rewriting(NamedTuple):
 
     def rewrite_file(self, entry: paths.Entry, sink: Sink) -> None:
         in_place = self.destinations.target is None
-        log = _Log(printable(entry.path), sink)
+        log = _Log(paths.shown(entry.path), sink)
         change = verified(self.change, self.assumed) if in_place else self.change
         with entry.open() as file:
             status = os.fstat(file.fileno())

@@ -10,8 +10,8 @@ from itertools import chain, islice
 import click
 
 from jfif_huff.cli import terminal
-from jfif_huff.cli.paths import Entry
-from jfif_huff.cli.sinks import Sink
+from jfif_huff.cli.paths import Entry, shown
+from jfif_huff.cli.sinks import OUTPUT_NAME, Sink
 from jfif_huff.errors import ContainerError, HuffError, NotJpegError
 
 Work = Callable[[Entry, Sink], None]
@@ -38,13 +38,13 @@ def attempt(work: Work, entry: Entry, sink: Sink) -> None:
     """Work on one file. A failure that concerns that file alone becomes a remark."""
     try:
         work(entry, sink)
-    except BrokenPipeError:
-        raise
     except (HuffError, OSError, MemoryError) as error:
+        if isinstance(error, BrokenPipeError) or getattr(error, "filename", "") == OUTPUT_NAME:
+            raise
         if is_passed_over(entry, error):
             sink.tally["passed over"] += 1
             return
-        sink.remark("error", terminal.explain(error, entry.path))
+        sink.remark("error", terminal.explain(error, shown(entry.path)))
         sink.tally["refused"] += 1
     sink.tally["files"] += 1
 

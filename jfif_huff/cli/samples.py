@@ -6,15 +6,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from jfif_huff.cli import paths, sources, terminal
-from jfif_huff.cli.output import STANDARD_STREAM
 from jfif_huff.cli.running import is_passed_over
 from jfif_huff.errors import FormatError, HuffError, UnsupportedError
 from jfif_huff.forms import weights
 from jfif_huff.forms.form import Options
 from jfif_huff.forms.reading.source import Source
 from jfif_huff.forms.spelling import Symbol
-from jfif_huff.jpeg.search import SOI
-from jfif_huff.operations.fixed_tables import Census, census
+from jfif_huff.jpeg import containers
+from jfif_huff.operations.fixed_tables import Census
 
 KINDS = ("weights", "bytes", "text", "jpeg")
 
@@ -56,7 +55,7 @@ class Samples:
             kind = self.kind or (self.kind_of(entry.path, source) if entry.was_named else "jpeg")
             source.file.seek(0)
             if kind == "jpeg":
-                self.census.add(census(source.file))
+                self.census.add(source.file)
             elif kind == "weights":
                 self.add_weights(weights.read_weights(source, self.options))
             else:
@@ -68,7 +67,7 @@ class Samples:
             self.weights[symbol] = self.weights.get(symbol, 0) + weight
 
     def kind_of(self, argument: str, source: Source) -> str:
-        if source.head.startswith(SOI):
+        if containers.identify(source.head) in (None, *containers.VIDEO):
             return "jpeg"
         if not sources.is_file(argument):
             if "=" in argument or weights.looks_like_weights(source):
@@ -79,7 +78,7 @@ class Samples:
         if argument.lower().endswith((".csv", ".tsv", ".json")):
             return "weights"
         kind = "text" if source.is_text and (source.encoding or _is_utf8(source.head)) else "bytes"
-        name = "standard input" if argument == STANDARD_STREAM else argument
+        name = paths.shown(argument)
         self.options.note(f"{name} is read as a sample of {kind}; --from chooses another reading")
         return kind
 

@@ -5,6 +5,8 @@ from collections import Counter
 
 from jfif_huff.cli import terminal
 
+OUTPUT_NAME = "standard output"
+
 
 class Sink:
     """Prints at once, and counts things for the summary."""
@@ -16,7 +18,10 @@ class Sink:
     def write(self, text: str) -> None:
         if self.progress_shown and sys.stdout.isatty():
             self.clear_progress()
-        sys.stdout.write(text)
+        try:
+            sys.stdout.write(text)
+        except OSError as error:
+            raise type(error)(error.errno, error.strerror, OUTPUT_NAME) from None
 
     def remark(self, kind: terminal.Kind, message: str) -> None:
         self.clear_progress()

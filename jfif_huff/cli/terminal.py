@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import click
 
@@ -14,7 +14,14 @@ from jfif_huff.wording import printable
 
 Kind = Literal["error", "warning", "note"]
 
-_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "good": "green"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "error": {"fg": "red"},
+    "warning": {"fg": "yellow"},
+    "note": {"fg": "cyan"},
+    "good": {"fg": "green"},
+    "strong": {"bold": True},
+    "faint": {"dim": True},
+}
 
 
 @cache
@@ -26,9 +33,7 @@ def _wants_colour(on_stderr: bool) -> bool:
 
 def paint(text: str, role: str, *, on_stderr: bool = False) -> str:
     """Text in the style of a severity, or as ``good``, ``strong`` or ``faint``."""
-    if not _wants_colour(on_stderr):
-        return text
-    return click.style(text, fg=_COLOURS.get(role), bold=role == "strong", dim=role == "faint")
+    return click.style(text, **_STYLES[role]) if _wants_colour(on_stderr) else text
 
 
 def remark(kind: Kind, message: str) -> None:

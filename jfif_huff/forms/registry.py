@@ -174,7 +174,7 @@ def _refusal(source: Source, errors: dict[str, HuffError]) -> HuffError:
         del errors["jpeg"]
     elif isinstance(errors.get("jpeg"), NotJpegError) and not source.is_text:
         return NotJpegError(f"{errors['jpeg']}; nor is it text, since {source.not_text()}")
-    if source.is_text and "define huffman table" in source.text.lower():
+    if source.is_text and "define huffman table 0x" in source.text.lower():
         return FormatError(
             "this djpeg log shows the counts of each table but no symbols, and a table needs both; "
             "convert the JPEG file itself"

@@ -15,7 +15,7 @@ from jfif_huff.operations.header_checks import header_findings
 from jfif_huff.operations.optimize import best_tables
 from jfif_huff.operations.rewriting import Change, rewrite_source
 from jfif_huff.operations.soundness import sound_walks
-from jfif_huff.operations.targets import GivenTables, Targets, given_tables, targets_among
+from jfif_huff.operations.targets import GivenTables, Targets, given_tables, kind_of, targets_among
 from jfif_huff.scan.walk import Walk, codes_under, transcode
 
 _TABLE_FAULTS = frozenset(
@@ -74,7 +74,7 @@ def _onto_given(
     walks = sound_walks(stream, record=True)
     targets = targets_among(stream.image, walks, tables, by_component=by_component)
     pieces = _recoded(stream, walks, targets, up_front=True)
-    return _outcome(stream, pieces, "moved onto the given tables")
+    return _outcome(stream, pieces, f"moved onto the {kind_of(tables)} tables")
 
 
 def _outcome(stream: Stream, pieces: Pieces, change: str) -> tuple[Pieces, Sequence[str]]:

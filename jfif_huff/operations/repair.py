@@ -22,7 +22,7 @@ from jfif_huff.operations.header_checks import (
 )
 from jfif_huff.operations.mending import mended
 from jfif_huff.operations.rewriting import Change, rewrite_source
-from jfif_huff.operations.targets import GivenTables, given_tables
+from jfif_huff.operations.targets import GivenTables, given_tables, kind_of
 from jfif_huff.scan.job import Channel, Codes
 from jfif_huff.scan.leftovers import leftover_findings
 from jfif_huff.scan.walk import Walk, codes_under, entry_counts, transcode
@@ -141,8 +141,7 @@ class _Repair:
         self.slots.update(table.slot for table in tables)
         place = next(iter(missing.values())).offset
         self.edits.append(Edit(place, place, [dht.build_dht(tables)]))
-        kind = "standard" if all(table.standard for table in tables) else "given"
-        self.changes.append(f"added the {kind} tables for {listed(missing)}")
+        self.changes.append(f"added the {kind_of(tables)} tables for {listed(missing)}")
 
     def write_segments(self) -> None:
         """Write again each DHT segment that holds anything but whole, sound tables."""

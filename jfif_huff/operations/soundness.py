@@ -8,6 +8,7 @@ from jfif_huff.jpeg.findings import Finding
 from jfif_huff.jpeg.model import Image, Stream
 from jfif_huff.jpeg.table import STANDARD_TABLES, Table
 from jfif_huff.operations.header_checks import header_findings, missing_slots
+from jfif_huff.operations.targets import kind_of
 from jfif_huff.scan.leftovers import leftover_findings, misfit
 from jfif_huff.scan.walk import Walk, walk_scans
 from jfif_huff.wording import at, listed
@@ -28,7 +29,7 @@ def sound_walks(
 
     missing = missing_slots(stream)
     if missing and (reason := misfit(walks)):
-        tried = "standard" if assumed == STANDARD_TABLES else "given"
+        tried = kind_of(assumed)
         raise FormatError(
             f"{listed(missing)} {'are' if len(missing) > 1 else 'is'} not defined, and the {tried} "
             f"tables do not fit ({reason}). The data is damaged or was written with other tables: "

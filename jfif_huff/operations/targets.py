@@ -28,6 +28,11 @@ def given_tables(tables: GivenTables) -> tuple[Table, ...]:
     return tuple(map(dht.as_jpeg_table, tables))
 
 
+def kind_of(tables: Iterable[Table]) -> str:
+    """The word for some tables in a message."""
+    return "standard" if all(table.standard for table in tables) else "given"
+
+
 def targets_among(
     image: Image, walks: Sequence[Walk], tables: Sequence[Table], *, by_component: bool
 ) -> Targets:

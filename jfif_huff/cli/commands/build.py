@@ -12,7 +12,7 @@ from jfif_huff.codebook.book import Codebook
 from jfif_huff.codebook.weights import entropy, whole_weights
 from jfif_huff.errors import UnsupportedError
 from jfif_huff.forms import registry
-from jfif_huff.jpeg.table import MAX_LENGTH, Table
+from jfif_huff.jpeg.table import MAX_LENGTH, STANDARD_TABLES, Table
 from jfif_huff.operations.fixed_tables import Census
 from jfif_huff.wording import plural
 
@@ -46,7 +46,7 @@ def command(source: tuple[str, ...], **flags: Any) -> None:
         output.refuse_overwriting(flags["target"], (each.path for each in paths.entries(source)))
     samples = Samples(flags["kind"], flags["encoding"], form_options.options_from(flags))
     samples.add(source)
-    if samples.census.pictures:
+    if samples.census.everything.pictures:
         tables, summary = _for_pictures(samples.census, flags)
     elif samples.kinds <= {"jpeg"}:
         raise UnsupportedError("there is no Huffman-coded picture to count symbols in")
@@ -78,10 +78,7 @@ def _for_weights(samples: Samples, flags: Flags) -> tuple[list[Table], str]:
     bound = entropy(weights.values(), radix)
     mean = sum(weights[s] * n for s, n in book.lengths().items()) / sum(weights.values())
     unit = "bits" if radix == 2 else f"base-{radix} digits"
-    return [Table.from_codebook(book)], (
-        f"{plural(len(weights), 'symbol')}: entropy {bound:.4f}, mean length {mean:.4f}, "
-        f"redundancy {max(mean - bound, 0):.4f} {unit} per symbol"
-    )
+    return [Table.from_codebook(book)], _figures(plural(len(weights), "symbol"), bound, mean, unit)
 
 
 def _for_pictures(census: Census, flags: Flags) -> tuple[list[Table], str]:
@@ -89,22 +86,32 @@ def _for_pictures(census: Census, flags: Flags) -> tuple[list[Table], str]:
         raise UnsupportedError("JPEG codes are binary; leave out --radix")
     terminal.note_slow_walker()
     tables = census.tables(flags["method"], min(flags["max_length"] or MAX_LENGTH, MAX_LENGTH))
-    bits, standard = census.bits_under(tables) or 0, census.bits_under()
-    coded = sum(used.total() for used in census.frequencies.values()) or 1
-    bound = (
-        sum(entropy(used.values()) * used.total() for used in census.frequencies.values()) / coded
+    sample = census.everything
+    counted = sample.frequencies.values()
+    coded = sum(used.total() for used in counted) or 1
+    bound = sum(entropy(used.values()) * used.total() for used in counted) / coded
+    mean = (sample.bits_under(tables) - sample.extra_bits) / coded
+    figures = _figures(plural(sample.pictures, "picture"), bound, mean, "bits")
+    return tables, f"{figures}\n{_saving(census, tables)}"
+
+
+def _figures(subject: str, bound: float, mean: float, unit: str) -> str:
+    return (
+        f"{subject}: entropy {bound:.4f}, mean length {mean:.4f}, "
+        f"redundancy {max(mean - bound, 0):.4f} {unit} per symbol"
     )
-    mean = (bits - census.extra_bits) / coded
-    lines = [
-        f"{plural(census.pictures, 'picture')}: entropy {bound:.4f}, mean length {mean:.4f}, "
-        f"redundancy {mean - bound:.4f} bits per symbol",
-        f"the scans take {plural(bits // 8, 'byte')} before stuffing; ",
-    ]
-    if standard:
-        lines[-1] += (
-            f"that saves {(standard - bits) // 8:,} ({1 - bits / standard:.1%}) "
-            "over the standard tables"
-        )
-    else:
-        lines[-1] += "the standard tables cannot code them"
-    return tables, "\n".join(lines)
+
+
+def _saving(census: Census, tables: list[Table]) -> str:
+    sample = census.comparable
+    if not sample.pictures:
+        return "the standard tables cannot code these pictures"
+    standard = sample.bits_under(STANDARD_TABLES)
+    saved = standard - sample.bits_under(tables)
+    line = (
+        f"the tables {'cost' if saved < 0 else 'save'} {plural(abs(saved) // 8, 'byte')} "
+        f"({abs(saved) / standard:.1%}) against the standard tables, stuffing aside"
+    )
+    if sample.pictures < census.everything.pictures:
+        line += f", on the {plural(sample.pictures, 'picture')} that those can code"
+    return line

@@ -19,7 +19,7 @@ from jfif_huff.forms.records import image_record
 from jfif_huff.jpeg import document
 from jfif_huff.jpeg.model import Stream
 from jfif_huff.operations.check import examine
-from jfif_huff.wording import plural, printable
+from jfif_huff.wording import plural
 
 _IMAGES_SHOWN = 10
 """Of a video's frames with damage of one kind. What all frames share is shown once."""
@@ -74,7 +74,7 @@ class _Checking(NamedTuple):
         write_line(entry, ((each, image_record(each.image, codes=False)) for each in streams), sink)
 
     def as_text(self, entry: Entry, sink: Sink) -> None:
-        name = paint(printable(entry.path), "strong")
+        name = paint(file_paths.shown(entry.path), "strong")
         images_with: Counter[tuple[str, str]] = Counter()
         unshown: Counter[tuple[str, str]] = Counter()
         count = 0

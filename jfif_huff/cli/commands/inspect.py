@@ -19,7 +19,7 @@ from jfif_huff.cli.terminal import paint
 from jfif_huff.jpeg import containers, document
 from jfif_huff.jpeg.model import Stream
 from jfif_huff.operations.header_checks import header_findings, in_context
-from jfif_huff.wording import at, plural, printable
+from jfif_huff.wording import at, plural
 
 if TYPE_CHECKING:
     from jfif_huff.forms.records import Record
@@ -137,7 +137,7 @@ def _kind(stream: Stream) -> Hashable:
 
 
 def _title(entry: Entry, number: int, stream: Stream) -> str:
-    image, name = stream.image, paint(printable(entry.path), "strong")
+    image, name = stream.image, paint(file_paths.shown(entry.path), "strong")
     if image.role == "primary":
         return f"{name}: {image.description}\n"
     line = f"image {number}, {image.role} at {at(image.offset)}: {image.description}\n"

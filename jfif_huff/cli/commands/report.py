@@ -5,7 +5,7 @@ import os
 import click
 
 from jfif_huff.cli import output, pictures, terminal
-from jfif_huff.cli.paths import Entry
+from jfif_huff.cli.paths import Entry, shown
 
 
 @click.command("report")
@@ -33,6 +33,6 @@ def command(file: str, target: str, image: int) -> None:
 
     output.refuse_overwriting(target, [file])
     terminal.note_slow_walker()
-    with terminal.about(file), Entry(file, file).open() as opened:
-        page = render(opened, os.path.basename(file), image)
+    with terminal.about(shown(file)), Entry(file, file).open() as opened:
+        page = render(opened, os.path.basename(shown(file)), image)
     output.save(page, target)

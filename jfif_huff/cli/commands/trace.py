@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from jfif_huff.cli import pictures, terminal
+from jfif_huff.cli import paths, pictures, terminal
 from jfif_huff.cli.terminal import paint
 from jfif_huff.errors import FormatError
 from jfif_huff.operations.trace import Row, trace
@@ -49,7 +49,7 @@ def command(file: str, scan: int | None, mcu: tuple[int, int | None] | None, ima
       jfif-huff trace photo.jpg --scan 1 --mcu 10:12
     """
     terminal.note_slow_walker()
-    with terminal.about(file):
+    with terminal.about(paths.shown(file)):
         result = trace(pictures.load(file, image), scan, mcu)
         job = result.walk.job
         title = (

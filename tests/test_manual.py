@@ -1,0 +1,88 @@
+"""Runs the examples of the README and the docs, and holds the lists in them to the code."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import jfif_huff
+from jfif_huff import limits
+from jfif_huff.cli.app import COMMANDS, app
+from jfif_huff.forms.registry import FORMS
+from jfif_huff.jpeg.findings import CATALOGUE
+from support import FIXTURES, ROOT, launcher_folder
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    pattern = rf"^```{language}\n(.*?)^```"
+    return "".join(re.findall(pattern, page.read_text(encoding="utf-8"), re.M | re.S))
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def _with_fixtures(tmp_path):
+    shutil.copytree(FIXTURES, tmp_path / "fixtures")
+
+
+@pages_with("console")
+def test_the_commands_print_what_is_shown(page, tmp_path):
+    path = f"{launcher_folder(tmp_path)}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "COLUMNS": "100"}
+    for command, shown in re.findall(
+        r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", blocks(page, "console"), re.M
+    ):
+        for name in {"jq", "jpegtran", "xxd", "gcc"} & set(command.split()):
+            if not shutil.which(name):
+                pytest.skip(f"{name} is not installed")
+        script = ["bash", "-c", f"exec 2>&1; {command}"]
+        printed = subprocess.run(script, env=environment, stdout=subprocess.PIPE, text=True).stdout
+        printed = re.sub("(?m)^note: scans are walked in plain Python.*\n", "", printed)
+        pattern = "(?:.*\n)*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n", shown)))
+        assert re.fullmatch(pattern, printed), f"$ {command}\n{printed}"
+
+
+@pages_with("pycon")
+def test_the_python_examples_give_what_is_shown(page):
+    examples = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page.name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+    assert (failed, attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_finding_and_limit_is_listed():
+    text = text_of("findings.md")
+    for code, (decoders, remedy) in CATALOGUE.items():
+        assert re.search(rf"\| `{code}` \|.*\| {re.escape(f'{decoders} | {remedy}')} \|", text), (
+            code
+        )
+    for limit in vars(limits).values():
+        if isinstance(limit, limits.Limit):
+            assert f"| {limit.most:,} | {limit.what} |" in text
+
+
+def test_every_option_form_and_public_name_is_described():
+    commands = [app.get_command(None, name) for name in COMMANDS]
+    options = {each.opts[-1] for command in commands for each in command.params}
+    text = text_of("commands.md")
+    assert [each for each in options if each.startswith("--") and each not in text] == []
+    assert [form for form in FORMS if f"| `{form}` |" not in text_of("forms.md")] == []
+    assert [name for name in jfif_huff.__all__ if f"`{name}" not in text_of("library.md")] == []
+    assert all(getattr(jfif_huff, name) for name in jfif_huff.__all__)
