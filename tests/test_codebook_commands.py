@@ -80,6 +80,7 @@ def test_encode_and_decode(arguments, message, digits):
             "cp1252"
         ),
         "letter,frequency\nA,3\nB,6\nC,1\nD,1\n".encode("utf-16"),
+        b"A 3\nB 6\nC 1\nD 1\n",
         b"AAABBBBBBCD",
     ],
 )
@@ -87,6 +88,18 @@ def test_build_from_weights_or_a_sample(weights):
     result = cli("build", "-", "--to", "counts", stdin=weights)
     assert result.out == COUNTS + "\n"
     assert "entropy 1.6172, mean length 1.6364, redundancy 0.0192 bits" in result.err
+
+
+@pytest.mark.parametrize(
+    "arguments", [["0,25;0,5;0,25"], ["0,25\n0,5\n0,25", "--decimal-mark", ","], ["1,2,1"]]
+)
+def test_a_list_of_weights_with_decimal_commas(arguments):
+    assert cli("build", *arguments, "--to", "lengths").out == "2,1,2\n"
+
+
+def test_a_space_is_a_symbol_and_a_row_passed_over_is_named():
+    assert cli("build", "symbol,count\n ,5\na,3").out == "' ' = 0\na = 1\n"
+    assert "start below line 1" in cli("build", "A,\nB,6\nC,1").err
 
 
 def test_a_code_built_from_a_text_carries_that_text(tmp_path):

@@ -126,6 +126,22 @@ def test_lengths_come_back(book):
         assert book_in(dumps(book, "lengths"), "lengths").lengths() == book.lengths()
 
 
+@pytest.mark.parametrize(
+    "attempt",
+    [
+        lambda: Codebook.from_lengths([2, 1, 3, 3]),
+        lambda: Codebook.from_weights([3, 6, 1]),
+        lambda: Codebook.from_codes([("A", "0")]),
+        lambda: loads("2,1,3,3", alphabet=["A", "B", "C", "D"]),
+        lambda: dumps(BOOK.codes(), "json"),
+        lambda: parse_dht("FFC4"),
+    ],
+)
+def test_a_value_of_the_wrong_kind_is_refused_in_words(attempt):
+    with pytest.raises(HuffError, match=", not "):
+        attempt()
+
+
 def test_a_faulty_table_survives_json_and_hex_but_makes_no_codes():
     tables = parse_dht(craft.dht(craft.table(0, [3], [1, 1, 2])))
     for form in ("json", "hex"):

@@ -40,12 +40,43 @@ def snoop_log():
     return "\n".join(lines) + "\n"
 
 
+LIBJPEG = arrays("bits_{kind}_{colour}", "val_{kind}_{colour}", lead=[0])
 LAYOUTS = {
-    "libjpeg": arrays("bits_{kind}_{colour}", "val_{kind}_{colour}", lead=[0]),
+    "libjpeg": LIBJPEG,
     "rfc 2435": arrays(
         "{colour}_{kind}_codelens", "{colour}_{kind}_symbols", colours=("lum", "chm")
     ),
     "stb": arrays("std_{kind}_{colour}_nrcodes", "std_{kind}_{colour}_values", lead=[0]),
+    "slot in element 0": "".join(
+        f"int[] bits{t.slot.upper()} = {{{numbers([build_dht(t)[4], *t.counts])}}};\n"
+        f"int[] val{t.slot.upper()} = {{{numbers(t.symbols)}}};\n"
+        for t in TABLES
+    ),
+    "zeros left out": re.sub(r"\[\]( = // .*\n.*?)(?:, 0)+ }", r"[17]\1 }", LIBJPEG),
+    "tiny_jpeg": arrays("ht_{colour}_{kind}_len", "ht_{colour}_{kind}"),
+    "toojpeg": arrays("{kind}_{colour}_CodesPerBitsize", "{kind}_{colour}_Values"),
+    "go structs": "var spec = [4]huffmanSpec{\n"
+    + "".join(
+        f"{{[16]byte{{{numbers(t.counts)}}},\n []byte{{{numbers(t.symbols)}}}}},\n" for t in TABLES
+    )
+    + "}",
+    "two dimensions": "".join(
+        f"uint8_t {name}[4][{size}] = {{{numbers(rows, '{{{}}}')}}};\n"
+        for name, size, rows in [
+            ("bits", 16, [numbers(t.counts) for t in TABLES]),
+            ("vals", 162, [numbers(t.symbols) for t in TABLES]),
+        ]
+    ),
+    "an array a table": "".join(
+        f"u8 dht_{t.slot}[] = {{{numbers(build_dht(t)[4:])}}};\n" for t in TABLES
+    ),
+    "v4l2": "".join(f"u8 ref_{t.slot}_ht[] = {{{numbers(build_dht(t)[5:])}}};\n" for t in TABLES),
+    "defines inside": f"u8 test_codes[] = {{255, 196,\n#define A 2\n{numbers(SEGMENT[2:])}}};",
+    "joined strings": f'String DHT = "{SEGMENT[:30].hex()}" +\n  "{SEGMENT[30:].hex()}";',
+    "long string": f'DHT = bytes.fromhex("""\n{SEGMENT.hex(" ")}\n""")',
+    "unhexlify": f'DHT = binascii.unhexlify(b"{SEGMENT.hex()}")',
+    "split, from the length": build_dht(TABLES, split=True)[2:].hex(" "),
+    "split, from the table": build_dht(TABLES, split=True)[4:].hex(" "),
     "c bytes": f"unsigned char dht[{len(SEGMENT)}] = {{{numbers(SEGMENT, '0x{:X}')}}};",
     "c string": 'char dht[] = "' + "".join(f"\\x{byte:02x}" for byte in SEGMENT) + '";',
     "go": f"var dht = []byte{{\n\t{numbers(SEGMENT[2:], '0x{:02x}')},\n}}",
@@ -83,6 +114,55 @@ def test_every_layout_however_it_was_saved(layout, saved):
     if saved == "capitals" and layout in ("c string", "java casts"):  # their case is syntax
         text, saved = re.sub(r"(?<=x)\w\w", lambda digits: digits[0].upper(), text), "as it is"
     assert loads(SAVED[saved](text)) == TABLES
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["libjpeg", "tiny_jpeg", "toojpeg", "go structs", "two dimensions", "an array a table", "v4l2"],
+)
+def test_a_table_that_lost_a_symbol_is_neither_dropped_nor_given_other_symbols(layout):
+    last_three = TABLES[1].symbols[-3:]
+    text = LAYOUTS[layout]
+    for style in ("{}", "0x{:02x}"):
+        text = text.replace(numbers(last_three, style), numbers(last_three[:2], style), 1)
+    with pytest.raises(HuffError, match=r"the array '.*'.*(counts add up to|cut short)"):
+        loads(text)
+
+
+def test_labelled_lists_without_brackets():
+    (table,) = loads("BITS: 0, 2, 1\nHUFFVAL: 7, 0x11, 5\n")
+    assert table.codebook == Codebook((0, 2, 1), (7, 17, 5))
+    with pytest.raises(HuffError, match="write 0x07 if the symbols are hex"):
+        loads("BITS: 0, 2, 1\nHUFFVAL: 07, 11, 05\n")
+
+
+def test_bytes_passed_over_before_a_marker_give_a_warning():
+    with pytest.warns(HuffWarning, match="may hold part of a table"):
+        assert loads(build_dht(TABLES, split=True)[9:].hex(" ")) == TABLES[1:]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Symbol (hex),Length,Code\n1,2,0\n11,2,1\nF0,3,100\n",
+        "Run/Size;Code length;Code word\n0/1;2;00\n1/1;2;01\nF/0 (ZRL);3;100\n",
+        "Name,Symbol,Size,Code length\nx,1,1,2\ny,17,1,2\nz,240,0,3\n",
+        "| Category | Code |\n|---|:-:|\n| 1 | 00 |\n| 17 | 01 |\n| 240 | 100 |\n",
+    ],
+)
+def test_the_header_says_what_the_columns_hold(sheet):
+    assert loads(sheet)[0].codebook.codes() == {0x01: "00", 0x11: "01", 0xF0: "100"}
+
+
+def test_codes_are_not_taken_for_lengths():
+    with pytest.raises(HuffError, match="name the column Code"):
+        loads("Symbol,Bits\nA,10\nB,0\nC,110\nD,111\n")
+
+
+@pytest.mark.parametrize("form", ["counts", "c", "python"])
+def test_symbols_that_are_column_names_make_no_sheet(form):
+    book = Codebook((1, 1, 2), ("a", "name", "code", "size"))
+    assert loads(dumps(book, form))[0].codebook == book
 
 
 def test_python_bytes_are_read_and_nothing_is_run(tmp_path):

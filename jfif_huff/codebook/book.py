@@ -18,6 +18,7 @@ from jfif_huff.errors import CodebookError
 from jfif_huff.wording import listed, plural, quoted
 
 KeyT = TypeVar("KeyT", bound=Hashable)
+ValueT = TypeVar("ValueT")
 
 
 @dataclass(frozen=True, init=False)
@@ -69,7 +70,7 @@ class Codebook(Generic[SymbolT]):
     @staticmethod
     def from_lengths(lengths: Mapping[KeyT, int], *, radix: int = 2) -> Codebook[KeyT]:
         """The code with these lengths, ordered by length and then by symbol. 0 means unused."""
-        whole = {s: _whole(n, f"the length of {quoted(s)}") for s, n in lengths.items()}
+        whole = {s: _whole(n, f"the length of {quoted(s)}") for s, n in _pairs(lengths, "length")}
         limits.CODE_LENGTH.enforce(max(whole.values(), default=0))
         used = canonical.in_order(symbol for symbol, length in whole.items() if length)
         used.sort(key=whole.__getitem__)
@@ -82,7 +83,7 @@ class Codebook(Generic[SymbolT]):
         Codes that are canonical already are kept, whatever the order of their symbols.
         """
         canonical.check_radix(radix)
-        for symbol, code in codes.items():
+        for symbol, code in _pairs(codes, "code"):
             if not isinstance(code, str) or not code or code.lower().strip(DIGITS[:radix]):
                 raise CodebookError(
                     f"the code of {quoted(symbol)} is {quoted(code)}; "
@@ -115,7 +116,7 @@ class Codebook(Generic[SymbolT]):
         and its ``max_length`` defaults to 16.
         """
         counts, symbols = build(
-            whole_weights(weights),
+            whole_weights(dict(_pairs(weights, "weight"))),
             max_length=max_length,
             radix=radix,
             reserve_all_ones=reserve_all_ones,
@@ -193,6 +194,12 @@ class Codebook(Generic[SymbolT]):
         )
         head = "<tr><th>symbol</th><th>length</th><th>code</th></tr>"
         return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>"
+
+
+def _pairs(given: Mapping[KeyT, ValueT], what: str) -> Iterable[tuple[KeyT, ValueT]]:
+    if not hasattr(given, "items"):
+        raise CodebookError(f"expected a mapping from symbol to {what}, not {quoted(given)}")
+    return given.items()
 
 
 def _whole(number: object, what: str) -> int:

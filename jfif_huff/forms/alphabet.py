@@ -21,6 +21,8 @@ _CHARACTERS = re.compile(r"(.)(?:-(.))?", re.DOTALL)
 
 def parse(text: str) -> list[Symbol]:
     """``ABCD``, ``A-Za-z``, ``1-10`` or ``red,green,','``."""
+    if not isinstance(text, str):
+        raise FormatError(f"an alphabet is text such as 'A-Z' or 'red,green', not {quoted(text)}")
     symbols: list[Symbol] = []
     is_list = "," in text.strip(",")
     for item in [each.strip() for each in _ITEM.findall(text)] if is_list else [text]:

@@ -19,7 +19,10 @@ _TYPES = {
     f"{sign}int{bits}_t": range(0 if sign else 1 - (1 << bits - 1), 1 << bits - (not sign))
     for sign, bits in (("u", 8), ("u", 16), ("", 32), ("u", 32), ("", 64))
 }
-_INITIALISER = re.compile(r"(?:=|\]|[ \t]new\b)[\s\w&]{0,80}+[{\[]|\{\s*+-?\d++\w*+\s*+,|=\s*+\"\\")
+_INITIALISER = re.compile(
+    r"(?:=|\]|[ \t]new\b)[\s\w&]{0,80}+[{\[]"
+    r"|\{\s*+-?\d++\w*+\s*+,|=\s*+\"(?:\\|[0-9a-fA-F]{16})"
+)
 _BYTE_LIST = re.compile(
     r"[\s(\[{]*+(?:(?:0|[1-9]\d{0,2}+)(?:[\s,;]++|(?=[)\]}]|\Z))){18,}+[\s)\]};]*"
 )

@@ -1,5 +1,6 @@
 """``(1,1,2),('B','A','C','D')``: codes per length, then the symbols in code order."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,9 +8,12 @@ from jfif_huff.codebook.book import Codebook
 from jfif_huff.forms import spelling
 from jfif_huff.forms.form import Match, Options
 from jfif_huff.forms.reading import literals
-from jfif_huff.forms.reading.literals import Group
+from jfif_huff.forms.reading.array_names import traits_of
+from jfif_huff.forms.reading.literals import Group, Node
 from jfif_huff.forms.sections import Section, sectioned
 from jfif_huff.jpeg.table import MAX_LENGTH
+
+_ROLES = ["counts", "symbols"]
 
 
 def _write(book: Codebook[Any], options: Options) -> str:
@@ -21,7 +25,24 @@ def _tuple(values: Iterable[spelling.Symbol]) -> str:
     return f"({','.join(items)}{',' if len(items) == 1 else ''})"
 
 
+def _labelled(section: Section) -> list[Node] | None:
+    """``BITS: 1, 1, 2`` and ``HUFFVAL: 5, 6, 7, 8`` as two brackets."""
+    items = section.items
+    signs = [place for place, node in enumerate(items) if literals.is_sign(node)]
+    if len(signs) != 2 or signs[0] != 1:
+        return None
+    labels = [items[place - 1] for place in signs]
+    if [literals.is_value(each) and traits_of(each.text).role for each in labels] != _ROLES:
+        return None
+    lists = items[2 : signs[1] - 1], items[signs[1] + 1 :]
+    if not all(map(literals.is_number, (*lists[0], *lists[1]))):
+        return None
+    return [Group(each, label.position) for each, label in zip(lists, labels, strict=True)]
+
+
 def _sniff(section: Section, radix: int) -> Match:
+    if _labelled(section):
+        return Match.LIKELY
     first = section.items[0]
     fits = len(section.items) == 2 and isinstance(first, Group)
     numbers = isinstance(first, Group) and all(map(literals.is_number, first.items))
@@ -29,13 +50,16 @@ def _sniff(section: Section, radix: int) -> Match:
 
 
 def _read(section: Section, radix: int, options: Options) -> Codebook[Any]:
-    source, (first, *rest) = section.source, section.items
+    source, (first, *rest) = section.source, _labelled(section) or section.items
     if not isinstance(first, Group) or len(rest) != 1:
         raise source.error(first.position, "expected (counts),(symbols)")
     counts = [literals.whole_number(source, node, "a count") for node in first.items]
     symbols: Iterable[spelling.Symbol]
     if isinstance(rest[0], Group):
         symbols = [literals.value(source, node, "a symbol").symbol for node in rest[0].items]
+        for node in rest[0].items:
+            if literals.is_number(node) and re.fullmatch("0[0-9A-Fa-f]", node.text):
+                raise source.error(node.position, f"write 0x{node.text} if the symbols are hex")
     else:
         symbols = literals.value(source, rest[0], "the symbols").text
     if len(counts) == MAX_LENGTH + 1 and not counts[0]:

@@ -20,12 +20,12 @@ from jfif_huff.jpeg.table import SLOT_NUMBERS, Table
 from jfif_huff.wording import plural, quoted
 
 _ROLES = {
-    "table": r"table",
-    "slot": r"slot",
-    "radix": r"radix|base",
-    "symbol": sheets.SYMBOL + "|value",
-    "length": r"(code|bit)?(length|len)|bits|size|huffsize",
-    "code": r"(huff(man)?|binary)?code(word)?",
+    "table": ["table"],
+    "slot": ["slot"],
+    "radix": ["radix|base"],
+    "symbol": [*sheets.SYMBOL, "value"],
+    "length": ["(code|bit)?(length|len)|huffsize", "bits|size"],
+    "code": ["(huff(man)?|binary)?code(word)?"],
 }
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d{1,20})?e\+\d{1,4}", re.IGNORECASE | re.ASCII)
 _SHOWN_AS_NUMBER = re.compile(
@@ -77,7 +77,9 @@ def _sniff(source: Source, options: Options) -> Match:
         is_number = source.text.lstrip()[0].isdigit()
         several_rows = "\n" in source.text.strip()
         return Match.LIKELY if not is_number else Match.MAYBE if several_rows else Match.NO
-    return Match.SURE if header else Match.NO
+    if header:  # code and typed forms may hold the same words, as symbols
+        return Match.LIKELY if re.search(r"\A\s*[(\[]|[=:]\s*[(\[{]", source.text) else Match.SURE
+    return Match.NO
 
 
 def _read(source: Source, options: Options) -> list[Table]:
@@ -117,6 +119,7 @@ def _without_formatting(cell: str) -> str:
 def _codebook(rows: Sequence[Row], options: Options) -> Codebook[Symbol]:
     radix = _number(rows[0], "radix") if "radix" in rows[0].cells else options.radix or 2
     canonical.check_radix(radix)
+    _refuse_codes_as_lengths(rows)
     used: dict[Symbol, Row] = {}
     for row in rows:
         if "length" in row.cells and not _number(row, "length"):
@@ -144,6 +147,14 @@ def _codebook(rows: Sequence[Row], options: Options) -> Codebook[Symbol]:
                 f"{quoted(code)} is no code of {plural(lengths[symbol], 'digit')} in base {radix}"
             )
     return code_tables.canonical({s: codes[s].zfill(lengths[s]) for s in codes}, radix, options)
+
+
+def _refuse_codes_as_lengths(rows: Sequence[Row]) -> None:
+    """A column named Bits may hold either, and codes would mostly read as lengths."""
+    cells = [row.cells.get("length", "") for row in rows]
+    are_binary = all(re.fullmatch("[01]+", cell) for cell in cells) and max(map(len, cells)) > 1
+    if are_binary and len(set(cells)) == len(cells) > 1 and "code" not in rows[0].cells:
+        raise rows[0].error("these lengths look like codes; if they are, name the column Code")
 
 
 def _was_rounded(cells: dict[Symbol, str], book: Codebook[Symbol]) -> bool:

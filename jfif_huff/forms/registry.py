@@ -1,17 +1,16 @@
 """The forms by name: recognises which one an input is in, and readies tables for writing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import Any, cast
 
-from jfif_huff.codebook.book import Codebook
 from jfif_huff.errors import FormatError, HuffError, NotJpegError, UnsupportedError
 from jfif_huff.forms import sections, spelling, weights
 from jfif_huff.forms.form import Form, Match, Options
 from jfif_huff.forms.reading.source import Source
 from jfif_huff.forms.writing.jpeg_tables import for_jpeg
-from jfif_huff.jpeg.table import Table, makes_a_code
+from jfif_huff.jpeg.table import GivenTables, Table, as_tables, makes_a_code
 from jfif_huff.wording import listed, quoted
 
 # Each is a module of this package. They are asked in this order whether an input is theirs.
@@ -56,7 +55,7 @@ def loads(
 
 
 def dumps(
-    tables: Table | Codebook[Any] | Iterable[Table | Codebook[Any]],
+    tables: GivenTables,
     form: str,
     *,
     alphabet: str | None = None,
@@ -70,12 +69,10 @@ def dumps(
 
     What is lost, or would trouble a decoder, gives a `HuffWarning`, or with `strict` an error.
     """
-    given = [tables] if isinstance(tables, Table | Codebook) else tables
     options = Options(
         alphabet=alphabet, split=split, name=name, encoder=encoder, decoder=decoder, strict=strict
     )
-    placed = [Table.from_codebook(each) if isinstance(each, Codebook) else each for each in given]
-    return write_tables(placed, form, options)
+    return write_tables(as_tables(tables), form, options)
 
 
 def write_tables(tables: Sequence[Table], name: str, options: Options) -> str | bytes:

@@ -13,12 +13,15 @@ from jfif_huff.forms.spelling import Symbol
 from jfif_huff.wording import quoted
 
 _WEIGHT = r"counts?|weights?|freq(uency)?|prob(ability)?|occurrences|percent(age)?|usage|[pnfw]"
-_ROLES = {"symbol": sheets.SYMBOL, "weight": _WEIGHT}
+_ROLES = {"symbol": sheets.SYMBOL, "weight": [_WEIGHT]}
+_TWO_COLUMNS = re.compile(r"(?:\s*+\S++[ \t]++[\d.][\d.,/%]*+[ \t]*+(?:\n|\Z)){2,}+\s*")
+_BARE_NUMBERS = re.compile(r"[\d.,;%\s]+")
 _START = re.compile(
     r"(?:\s*+#.*\n)*+\s*+(?:\w+\s*+=\s*+)?(?:[{\[(]\s*+){0,2}+"
     rf"""(?:(?:{spelling.STRING}|[^\s=:,]+)[ \t]*+(?:[=:]|->)\s*+["'{{]?[-+.\d]"""
     rf"""|(?:{spelling.STRING})\s*+[,:]|[-+\d.,;/%\s]+[\])]?\s*\Z)"""
 )
+_TOTAL = re.compile(r"(grand )?totale?s?|sum(me|a)?|somme|gesamt", re.IGNORECASE)
 _SAMPLE = 4096
 _TITLE_LINES = 5
 
@@ -28,12 +31,24 @@ _Cells = dict[Symbol, tuple[int, str]]
 
 def looks_like_weights(source: Source) -> bool:
     """Whether a text is meant as weights, rather than as a sample of data."""
-    return bool(_START.match(source.text[:_SAMPLE]) or _header(source))
+    head = source.text[:_SAMPLE]
+    return bool(_START.match(head) or _TWO_COLUMNS.fullmatch(source.text) or _header(source))
 
 
 def read_weights(source: Source, options: Options) -> dict[Symbol, Fraction]:
-    header = _header(source)
-    cells = _from_sheet(source, header) if header else _from_literals(source, options)
+    header = None
+    if _is_list_with_decimal_commas(source, options):
+        words = list(re.finditer(r"[^\s;]+", source.text))
+        symbols = alphabet.for_reading(len(words), options)
+        cells = {s: (source.line(w.start()), w[0]) for s, w in zip(symbols, words, strict=True)}
+    elif header := _header(source):
+        cells = _from_sheet(source, header)
+        if header.line and not sheets.find_header(source, _ROLES):
+            options.note(
+                f"the weights start below line {header.line}; the rest is taken for titles"
+            )
+    else:
+        cells = _from_literals(source, options)
     point_is_likely = not header or header.separator == ","
     mark = options.decimal_mark or numbers.decimal_mark(list(cells.values()), point_is_likely)
     weights = {}
@@ -45,12 +60,20 @@ def read_weights(source: Source, options: Options) -> dict[Symbol, Fraction]:
             )
         weights[symbol] = weight
     last = next(reversed(weights), None)
-    if header and str(last).lower() in ("total", "sum"):
+    if header and _TOTAL.fullmatch(str(last)):
         total = weights[str(last)]
         if abs(sum(weights.values()) - 2 * total) <= total / 50:
             options.note(f"the last row, {last}, is the sum of the others and is passed over")
             del weights[str(last)]
     return weights
+
+
+def _is_list_with_decimal_commas(source: Source, options: Options) -> bool:
+    """``0,5;0,25`` on one line; or a column of such numbers, if the option says so."""
+    text = source.text.strip()
+    if "," not in text or not _BARE_NUMBERS.fullmatch(text):
+        return False
+    return "\n" not in text if ";" in text else options.decimal_mark == ","
 
 
 def _header(source: Source) -> sheets.Header | None:

@@ -1,17 +1,14 @@
 """DHT segments to tables and back."""
 
 import io
-from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 from construct import ConstructError
 
 from jfif_huff import limits
-from jfif_huff.codebook.book import Codebook
 from jfif_huff.errors import FormatError, UnsupportedError
 from jfif_huff.jpeg import markers, schemas
-from jfif_huff.jpeg.table import MAX_LENGTH, SLOT_NAMES, SLOT_NUMBERS, Table
+from jfif_huff.jpeg.table import MAX_LENGTH, SLOT_NAMES, SLOT_NUMBERS, GivenTables, Table, as_tables
 from jfif_huff.wording import at, plural, quoted
 
 MARKER = b"\xff\xc4"
@@ -52,6 +49,8 @@ def _parse_body(body: bytes) -> tuple[tuple[str, tuple[int, ...], tuple[int, ...
 
 def parse_dht(data: bytes) -> list[Table]:
     """The tables of one or more DHT segments, each with its marker, exactly as stated."""
+    if isinstance(data, str):
+        raise FormatError("a DHT segment is bytes, not text; `loads` reads hex")
     data = bytes(data)
     tables: list[Table] = []
     position = 0
@@ -80,15 +79,13 @@ def parse_dht(data: bytes) -> list[Table]:
     return tables
 
 
-def build_dht(tables: Iterable[Table | Codebook[Any]], *, split: bool = False) -> bytes:
+def build_dht(tables: GivenTables, *, split: bool = False) -> bytes:
     """One DHT segment with all the tables, or with ``split`` a segment for each.
 
     A codebook, or a table without a slot, goes in dc0. Tables are written as they are, sound
     or not; only what a segment cannot express is refused.
     """
-    if isinstance(tables, Table | Codebook):
-        tables = [tables]
-    writable = [as_jpeg_table(table) for table in tables]
+    writable = [as_jpeg_table(table) for table in as_tables(tables)]
     groups = [[table] for table in writable] if split else [writable]
     return b"".join(map(_build_segment, groups))
 
@@ -106,12 +103,8 @@ def _build_segment(tables: list[Table]) -> bytes:
     return schemas.DHT_SEGMENT.build({"body": {"tables": fields}})
 
 
-def as_jpeg_table(table: Table | Codebook[Any]) -> Table:
+def as_jpeg_table(table: Table) -> Table:
     """The table with a slot and with bytes for symbols. Refuses what JPEG cannot hold."""
-    if isinstance(table, Codebook):
-        table = Table.from_codebook(table)
-    if not isinstance(table, Table):
-        raise UnsupportedError(f"expected a Table or a Codebook, not {quoted(table)}")
     if table.radix != 2:
         raise UnsupportedError(f"JPEG codes are binary, and {table.label} has radix {table.radix}")
     if len(table.counts) > MAX_LENGTH:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from jfif_huff.codebook import canonical
 from jfif_huff.codebook.book import Codebook
-from jfif_huff.errors import CodebookError
+from jfif_huff.errors import CodebookError, UnsupportedError
 from jfif_huff.jpeg import annex_k
+from jfif_huff.wording import quoted
 
 MAX_LENGTH = 16
 
@@ -104,6 +105,18 @@ STANDARD_TABLES = tuple(Table(*table) for table in annex_k.TABLES.values())
 _STANDARD_NAMES: dict[tuple[tuple[int, ...], tuple[Hashable, ...]], str] = {
     (counts, symbols): name for name, (_, counts, symbols) in annex_k.TABLES.items()
 }
+
+
+GivenTables: TypeAlias = "Table | Codebook[Any] | Iterable[Table | Codebook[Any]]"
+
+
+def as_tables(given: GivenTables) -> list[Table]:
+    """What a caller gave, as a list. A codebook becomes a table without a slot."""
+    items = list(given) if isinstance(given, Iterable) else [given]
+    for each in items:
+        if not isinstance(each, Table | Codebook):
+            raise UnsupportedError(f"expected tables or codebooks, not {quoted(given)}")
+    return [Table.from_codebook(each) if isinstance(each, Codebook) else each for each in items]
 
 
 def makes_a_code(table: Table) -> bool:

@@ -15,7 +15,7 @@ from jfif_huff.operations.header_checks import header_findings
 from jfif_huff.operations.optimize import best_tables
 from jfif_huff.operations.rewriting import Change, rewrite_source
 from jfif_huff.operations.soundness import sound_walks
-from jfif_huff.operations.targets import GivenTables, Targets, given_tables, kind_of, targets_among
+from jfif_huff.operations.targets import TableChoice, Targets, given_tables, kind_of, targets_among
 from jfif_huff.scan.walk import Walk, codes_under, transcode
 
 _TABLE_FAULTS = frozenset(
@@ -25,7 +25,7 @@ _TABLE_FAULTS = frozenset(
 
 def recode(
     source: Source,
-    tables: "Literal['optimal'] | GivenTables" = "optimal",
+    tables: "Literal['optimal'] | TableChoice" = "optimal",
     *,
     method: Method = "optimal",
 ) -> bytes:
@@ -37,7 +37,7 @@ def recode(
     return rewrite_source(source, recoder(tables, method))
 
 
-def recoder(tables: "Literal['optimal'] | GivenTables", method: Method) -> Change:
+def recoder(tables: "Literal['optimal'] | TableChoice", method: Method) -> Change:
     """The change that `recode` makes to each picture."""
     if tables == "optimal":
         return partial(_onto_best, method=method)

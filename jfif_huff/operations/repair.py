@@ -22,7 +22,7 @@ from jfif_huff.operations.header_checks import (
 )
 from jfif_huff.operations.mending import mended
 from jfif_huff.operations.rewriting import Change, rewrite_source
-from jfif_huff.operations.targets import GivenTables, given_tables, kind_of
+from jfif_huff.operations.targets import TableChoice, given_tables, kind_of
 from jfif_huff.scan.job import Channel, Codes
 from jfif_huff.scan.leftovers import leftover_findings
 from jfif_huff.scan.walk import Walk, codes_under, entry_counts, transcode
@@ -33,7 +33,7 @@ _NEEDS_A_WALK = frozenset({"missing-table", "missing-eoi"})
 
 def repair(
     source: Source,
-    tables: GivenTables = "standard",
+    tables: TableChoice = "standard",
     *,
     on_change: Callable[[str], object] | None = None,
 ) -> bytes:
@@ -45,7 +45,7 @@ def repair(
     return rewrite_source(source, repairer(tables), on_change)
 
 
-def repairer(tables: GivenTables) -> Change:
+def repairer(tables: TableChoice) -> Change:
     """The change that `repair` makes to each picture."""
     return partial(_repaired, assumed=given_tables(tables))
 

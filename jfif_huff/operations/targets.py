@@ -1,31 +1,30 @@
 """Which of a given set of tables each part of a picture moves onto."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from jfif_huff.codebook.book import Codebook
 from jfif_huff.errors import UnsupportedError
 from jfif_huff.jpeg import dht, symbols
 from jfif_huff.jpeg.model import Image
-from jfif_huff.jpeg.table import STANDARD_TABLES, Table
+from jfif_huff.jpeg.table import STANDARD_TABLES, GivenTables, Table, as_tables
 from jfif_huff.jpeg.table_faults import table_findings
 from jfif_huff.scan.job import Channel
 from jfif_huff.scan.walk import Walk
 from jfif_huff.wording import listed, quoted
 
-GivenTables: TypeAlias = "Literal['standard'] | Iterable[Table | Codebook[Any]]"
+TableChoice: TypeAlias = "Literal['standard'] | GivenTables"
 
 Targets = list[dict[Channel, Table]]
 """For each scan, the table that each of its channels is to be coded with."""
 
 
-def given_tables(tables: GivenTables) -> tuple[Table, ...]:
+def given_tables(tables: TableChoice) -> tuple[Table, ...]:
     """What a caller gave, as JPEG tables."""
     if isinstance(tables, str):
         if tables != "standard":
             raise UnsupportedError(f"{quoted(tables)} names no tables; give a list of tables")
         return STANDARD_TABLES
-    return tuple(map(dht.as_jpeg_table, tables))
+    return tuple(map(dht.as_jpeg_table, as_tables(tables)))
 
 
 def kind_of(tables: Iterable[Table]) -> str:

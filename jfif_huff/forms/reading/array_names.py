@@ -6,7 +6,7 @@ from typing import NamedTuple
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _ROLES = {
     "other": r"(min|max)codes?|valptr|ptr|masks?|bmask|quant\w*|zigzag|sizes?|codes?|tests?",
-    "counts": r"(huff)?bits?|counts?|codelens|nr?codes|lengths|lens",
+    "counts": r"(huff)?bits?|bitsize|counts?|codelens|nr?codes|lengths|lens?",
     "symbols": r"(huff)?val(ue)?s?|sym(bol)?s?",
 }
 _LUMINANCE = r"y|l|lum|lumi|luma|luminance"

@@ -13,9 +13,10 @@ from jfif_huff.forms.spelling import Symbol
 _TYPE = r"(?:un)?signed|char|byte|short|int|long|u_?char|[ui](?:8|16|32)|u?int\d*(?:_t)?|UINT8|BYTE"
 _TOKEN = re.compile(
     r"(?P<skip>/\*[\s\S]*?(?:\*/|\Z)|//.*|#(?![ \t]*define).*|\\\n"
-    r'''|"""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)'''
+    r'''|"""(?![\s0-9a-fA-F]{34,}+""")[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)'''
     rf"|\(\s*+(?:unsigned\s++)?(?:{_TYPE})\s*+\))"
-    rf"|(?P<string>[bBuUL]?(?:{spelling.STRING}))|['\"].*"
+    r'|(?P<define>#[ \t]*define)|(?P<string>"""[^"]*+"""|'
+    rf"[bBuUL]?(?:{spelling.STRING}))|['\"].*"
     r"|(?P<number>(?:-[ \t]*+)?\d[\w.]*+)|(?P<name>[^\W\d]\w*+)"
     r"|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<mark>[,;=:\n])|\S"
 )
@@ -35,6 +36,8 @@ class Array(NamedTuple):
     values: list[Symbol]
     position: int
     end: int
+    declared: int | None = None
+    """The size in its declaration, if that is a number."""
     flaw: FormatError | None = None
     """Why not all values are known: the bracket holds an expression, or is never closed."""
 
@@ -45,6 +48,8 @@ class _Bracket:
     position: int
     is_value: bool
     """Whether it can be an array with one element, rather than a size or an index."""
+    declared: int | None = None
+    """The last ``[size]`` of the current declaration, which nested brackets inherit."""
     values: list[Symbol] = field(default_factory=list)
     flaw: tuple[int, str] | None = None
     commas: int = 0
@@ -63,14 +68,17 @@ class _Scanner:
         """Adjacent strings, which are one value."""
 
     def scan(self) -> list[Array]:
+        in_directive = False
         for count, token in enumerate(_TOKEN.finditer(self.source.text)):
             limits.ITEMS.enforce(count // 2)
             kind = token.lastgroup
-            if kind == "string":
+            if token[0] == "\n":
+                self.stack[-1].in_annotation = in_directive = False
+            elif in_directive or (kind == "define" and len(self.stack) > 1):
+                in_directive = True  # outside an array, a macro may define one
+            elif kind == "string":
                 self.strings.append(token)
-            elif token[0] == "\n":
-                self.stack[-1].in_annotation = False
-            elif kind != "skip":
+            elif kind != "skip" and not (token[0] == "+" and self.strings):
                 self.end_strings()
                 self.take(kind, token)
                 self.previous = token[0]
@@ -78,7 +86,7 @@ class _Scanner:
         if len(self.stack) > 1 and (bracket := self.stack[-1]).values:
             line = self.source.last_line
             flaw = FormatError(f"the text is cut short at line {line}, inside an array")
-            self.arrays.append(Array(bracket.path, bracket.values, bracket.position, 0, flaw))
+            self.arrays.append(Array(bracket.path, bracket.values, bracket.position, 0, flaw=flaw))
         return self.arrays
 
     def take(self, kind: str | None, token: re.Match[str]) -> None:
@@ -97,10 +105,12 @@ class _Scanner:
             limits.NESTING.enforce(len(self.stack) // 2)
             path = f"{bracket.path} {bracket.assigned or bracket.last_name}".strip()
             is_value = text == "{" or self.previous in ("=", ":")
-            self.stack.append(_Bracket(path[-200:], token.start(), is_value))
+            self.stack.append(_Bracket(path[-200:], token.start(), is_value, bracket.declared))
 
     def mark(self, text: str) -> None:
         bracket = self.stack[-1]
+        if text == ";" or (text == "," and len(self.stack) == 1):
+            bracket.declared = None
         if text in "=:":
             bracket.assigned = bracket.last_name
             bracket.in_annotation = text == ":"
@@ -116,16 +126,16 @@ class _Scanner:
         if len(self.stack) == 1:
             return
         bracket = self.stack.pop()
+        values, flaw = bracket.values, bracket.flaw
         if bracket.is_value or bracket.commas:
-            flaw = bracket.flaw
-            if flaw and bracket.commas < len(bracket.values) * 2 and len(bracket.values) > 3:
-                error = self.source.error(flaw[0], f"this {flaw[1]}")
-                self.arrays.append(
-                    Array(bracket.path, bracket.values, bracket.position, end, error)
-                )
-            elif not flaw:
-                self.arrays.append(Array(bracket.path, bracket.values, bracket.position, end))
+            if not flaw or (len(values) > 3 and bracket.commas < 2 * len(values)):
+                error = self.source.error(flaw[0], f"this {flaw[1]}") if flaw else None
+                array = Array(bracket.path, values, bracket.position, end, bracket.declared, error)
+                self.arrays.append(array)
             limits.TABLES.enforce(len(self.arrays) // 8)
+        elif self.source.text[bracket.position] == "[":
+            size = values[0] if len(values) == 1 and not flaw else None
+            self.stack[-1].declared = size if isinstance(size, int) else None
 
     def add_number(self, token: re.Match[str]) -> None:
         bracket = self.stack[-1]
@@ -146,7 +156,7 @@ class _Scanner:
         self.strings.clear()
         self.previous = "string"
         data = None
-        if _HEX_TEXT.fullmatch(text) and first[0][0] not in "bB":
+        if _HEX_TEXT.fullmatch(text):
             data = bytes.fromhex(text)
         elif first[0][0] in "bB" or (len(text) > 16 and "\0" in text and max(text) <= "\xff"):
             data = text.encode("latin-1", errors="replace")
@@ -161,6 +171,8 @@ class _Scanner:
 def _content(string: str) -> str:
     if wide := _WIDE_CHARACTER.fullmatch(string):
         return chr(int(wide[1], 16))
+    if string.startswith('"""'):
+        return string[3:-3]
     return spelling.unquoted(string.lstrip("bBuUL"))
 
 

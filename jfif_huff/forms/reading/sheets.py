@@ -3,19 +3,29 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from jfif_huff import limits
 from jfif_huff.errors import FormatError
 from jfif_huff.forms import spelling
 from jfif_huff.forms.reading.source import Source
+from jfif_huff.wording import quoted
 
 SEPARATORS = ",;\t|"
-SYMBOL = r"symbols?|sym|char(acter)?|letter|byte|word|token|message|key|name|huffval"
+SYMBOL = (
+    r"symbols?|sym|huffval|run/size|r/s",
+    r"char(acter)?|letter|byte|word|token|message|key|name|category|ssss",
+)
+
+Roles = Mapping[str, Sequence[str]]
+"""For each role, patterns for its column's name: the surest first."""
 
 _TITLE_SIZE = 8192
 _WITH_ZERO_DECIMALS = re.compile(r"(0|-?[1-9][0-9]*+)[.,]00?")
+_RUN_SIZE = re.compile(r"(1[0-5]|[0-9a-f]) ?/ ?(1[0-5]|[0-9a-f])(?: *\(\w+\))?", re.I | re.ASCII)
+_HEX = re.compile(r"(?:0x)?([0-9a-f]{1,8})h?", re.I | re.ASCII)
 _REMARK = re.compile(r"\(.*\)|\[.*\]|[\s_'\"%]")
 
 
@@ -23,6 +33,7 @@ class Row(NamedTuple):
     line: int
     cells: dict[str, str]
     """By the column's role. A cell of nothing but spaces is one space."""
+    notation: str
 
     def error(self, message: str) -> FormatError:
         return FormatError(f"line {self.line}: {message}")
@@ -32,6 +43,13 @@ class Row(NamedTuple):
         cell = self.cells["symbol"]
         if not cell:
             raise self.error("the symbol is missing")
+        if self.notation == "hex" and (digits := _HEX.fullmatch(cell)):
+            return int(digits[1], 16)
+        if self.notation == "run/size" and (pair := _RUN_SIZE.fullmatch(cell)):
+            run, size = (int(half, 16 if len(half) == 1 else 10) for half in pair.groups())
+            return run << 4 | size
+        if self.notation:
+            raise self.error(f"{quoted(cell)} is not {self.notation}, as the header says")
         if len(cell) > 1 and cell[0] == "'":  # our own quoting, or a spreadsheet's mark for text
             return spelling.unquoted(cell) if cell[-1] == "'" else cell[1:]
         number = _WITH_ZERO_DECIMALS.fullmatch(cell)
@@ -43,25 +61,37 @@ class Header(NamedTuple):
     line: int
     """0 if the sheet has no header."""
     roles: list[str | None]
+    notation: str = ""
+    """Of the symbols, if the header gives one: hex or run/size."""
 
 
-def find_header(source: Source, roles: Mapping[str, str]) -> Header | None:
-    """The first line that names the symbol column and another. `roles` gives their patterns."""
+def find_header(source: Source, roles: Roles) -> Header | None:
+    """The first line that names the symbol column and another."""
     for number, line in enumerate(source.text[:_TITLE_SIZE].split("\n"), 1):
         for separator in SEPARATORS:
-            found: list[str | None] = []
-            for cell in line.split(separator):
-                name = _REMARK.sub("", cell).lower()
-                matches = (role for role, names in roles.items() if re.fullmatch(names, name))
-                found.append(next((role for role in matches if role not in found), None))
+            cells = line.lower().split(separator)
+            found = _roles_of([_REMARK.sub("", cell) for cell in cells], roles) if cells[1:] else []
             if "symbol" in found and len(set(found) - {None}) > 1:
-                return Header(separator, number, found)
+                title = cells[found.index("symbol")]
+                notation = "hex" if "hex" in title else "run/size" if "/" in title else ""
+                return Header(separator, number, found, notation)
     return None
+
+
+def _roles_of(names: list[str], roles: Roles) -> list[str | None]:
+    found: list[str | None] = [None] * len(names)
+    for role, patterns in roles.items():
+        for pattern, (column, name) in product(patterns, enumerate(names)):
+            if not found[column] and re.fullmatch(pattern, name):
+                found[column] = role
+                break
+    return found
 
 
 def rows(source: Source, header: Header) -> Iterator[Row]:
     """The rows below the header that hold anything."""
-    lines = io.StringIO(source.text)
+    # A space alone in the first cell is a symbol, which the reader would skip.
+    lines = io.StringIO(re.sub(rf"(?m)^ (?=[{header.separator}])", '" "', source.text))
     title = [lines.readline() for _ in range(header.line)]
     reader = csv.reader(lines, delimiter=header.separator, strict=True, skipinitialspace=True)
     try:
@@ -70,11 +100,11 @@ def rows(source: Source, header: Header) -> Iterator[Row]:
             limits.SYMBOLS.enforce(count // 2)
             cells = [cell.strip() or cell[:1] for cell in cells]
             is_comment = len(cells) > 0 and cells[0].startswith("# ")
-            if is_comment or not "".join(cells).strip() or cells == names:
+            if is_comment or not "".join(cells).strip(" :-") or cells == names:
                 continue
             padded = cells + [""] * len(header.roles)
             named = {role: cell for role, cell in zip(header.roles, padded, strict=False) if role}
-            row = Row(header.line + reader.line_num, named)
+            row = Row(header.line + reader.line_num, named, header.notation)
             if "".join(cells[len(header.roles) :]).strip():
                 raise row.error(f"the row has more than {len(header.roles)} cells")
             yield row

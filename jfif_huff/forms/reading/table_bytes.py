@@ -1,6 +1,7 @@
 """Tables from bytes that start at SOI, at the DHT marker, at its length, or at a table."""
 
 import re
+from itertools import takewhile
 
 from jfif_huff.errors import FormatError
 from jfif_huff.forms.form import Options
@@ -23,17 +24,24 @@ def tables_in(data: bytes, options: Options, ending: str) -> list[Table]:
     if data.startswith(dht.MARKER):
         return _segments(data, 0, options, ending)
     from_length = _FROM_LENGTH.match(data) and int.from_bytes(data[:2]) > MAX_LENGTH + 2
-    if from_length and int.from_bytes(data[:2]) == len(data):
+    if from_length and _ends_a_segment(data, int.from_bytes(data[:2])):
         return _segments(dht.MARKER + data, -2, options, ending)
-    tables, spare = dht.read_tables(data, 0)
-    if tables and not spare and _FROM_TABLE.match(data) and all(t.slot in SLOTS for t in tables):
-        return tables
+    tables, _ = dht.read_tables(data, 0) if _FROM_TABLE.match(data) else ([], 0)
+    tables = list(takewhile(lambda table: table.slot in SLOTS, tables))
+    end = sum(map(dht.table_size, tables))
+    if tables and _ends_a_segment(data, end):
+        return tables + _segments(data[end:], end, options, ending)
     if marker := _FROM_MARKER.search(data, 0, 64 if from_length else len(data)):
-        options.note(f"{plural(marker.start(), 'byte')} before the DHT marker passed over")
+        skipped = plural(marker.start(), "byte")
+        options.warn(f"{skipped} before the DHT marker passed over; they may hold part of a table")
         return _segments(data[marker.start() :], marker.start(), options, ending)
     if from_length and not _FROM_TABLE.match(data):
         return _segments(dht.MARKER + data, -2, options, ending)
-    return [_without_slot(data, spare, options, ending)]
+    return [_without_slot(data, len(data) - end, options, ending)]
+
+
+def _ends_a_segment(data: bytes, position: int) -> bool:
+    return position == len(data) or data.startswith(b"\xff", position)
 
 
 def _without_slot(data: bytes, spare: int, options: Options, ending: str) -> Table:
