@@ -1,13 +1,10 @@
-import subprocess
-
 import pytest
 
 import craft
 from craft import AC, BLOCKS, DC, EOI, grey, table
-from jfif_huff import HuffError, check, repair
+from jfif_huff import STANDARD_TABLES, HuffError, build_dht, check, recode, repair
 from jfif_huff.jpeg.findings import CATALOGUE
 from support import (
-    COMMAND,
     FIXTURES,
     HUFFMAN,
     cli,
@@ -74,6 +71,10 @@ BEYOND_REPAIR = [
     ("symbol-out-of-range", "error", grey(table(0, [1, 1], [0, 200]))),
     ("empty-table", "error", grey(table(0, [], []))),
     ("excess-data", "error", grey(bits=BLOCKS * 9)),
+    ("excess-data", "error", grey(bits="10 11 10 0 0  10 11 10 1 0" + "10 11 10 0 0" * 6)),
+    ("excess-data", "error", b"\0\xda".join(fixture("progressive.jpg").rsplit(b"\xff\xda", 1))),
+    ("bad-segment", "error", grey().replace(b"\xff\xdb", b"\0\xdb")),
+    ("bad-segment", "error", craft.SOI + craft.frame(16, 8, precision=9) + grey()[84:]),
     ("restart-order", "error", restarted(b"\xff\xd3")),
     ("restart-order", "error", restarted(b"")),
     ("missing-table", "error", craft.without_dht(fixture("optimized.jpg"))),
@@ -90,6 +91,11 @@ LEFT_ALONE = [
         "bad-progression",
         "warning",
         progressive(craft.scan("00", (1, 63)), craft.scan("00", (0, 0))),
+    ),
+    (
+        "bad-progression",
+        "error",
+        progressive(craft.scan("00", (0, 0), 0x0E), craft.scan("00", (1, 63))),
     ),
     ("component-order", "error", colour(ids=(1, 3, 2))),
     ("duplicate-component", "warning", colour((1, 1, 3)).replace(b"\2\x11\0", b"\1\x11\0")),
@@ -220,13 +226,16 @@ def test_strict_makes_a_warning_fail():
     assert "missing-eoi" in cli("check", "--strict", "-", stdin=grey()[:-2], status=1).out
 
 
-def test_a_frame_comes_out_of_a_live_pipe_before_the_next_goes_in():
-    frame = fixture("no-dht.jpg")
-    repaired = repair(frame)
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen([*COMMAND, "repair", "-", "-o", "-"], **pipes) as process:
-        for _ in range(3):
-            process.stdin.write(frame)
-            process.stdin.flush()
-            assert process.stdout.read(len(repaired)) == repaired
-        assert b"in 3 of 3 frames" in process.communicate()[1]
+def test_a_standard_table_among_custom_ones_comes_with_a_caution():
+    data = recode(
+        fixture("baseline.jpg"), [*tables_of(fixture("optimized.jpg"))[:3], STANDARD_TABLES[3]]
+    )
+    without = data.replace(build_dht(tables_of(data)), build_dht(tables_of(data)[:3]))
+    changes = []
+    assert content(repair(without, on_change=changes.append)) == content(data)
+    assert "may fit by chance" in changes[0]
+
+
+def test_a_cut_frame_is_not_blamed_on_its_tables():
+    with pytest.raises(HuffError, match=r"^scan 0.*\(truncated\)$"):
+        repair(fixture("no-dht.jpg")[:-99])

@@ -134,6 +134,16 @@ def test_an_output_that_is_the_input(command, target, before):
     assert Path("a.jpg").read_bytes() == PHOTO
 
 
+def test_standard_output_that_is_the_input(before):
+    def bounded():  # without the refusal, it would read its own output for ever
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+
+    with open("a.jpg", "ab") as same:
+        command = [*COMMAND, "recode", "a.jpg", "-o", "-"]
+        assert subprocess.run(command, stdout=same, preexec_fn=bounded).returncode == 1
+    assert files() == before
+
+
 def test_an_output_that_is_another_input(before):
     os.mkdir("sub")
     Path("sub/a.jpg").write_bytes(fixture("grey.jpg"))

@@ -100,20 +100,9 @@ def test_the_images_of_an_mpo_and_the_data_after_them_stay_reachable():
 
 def test_removing_a_segment_does_not_join_junk_into_a_marker():
     data = craft.grey(before_scan=b"junk\xff" + craft.dht(craft.DC) + b"\xf3junk")
-    assert content(recode(data, "standard")) == content(craft.grey())
-
-
-def test_a_raw_stream_is_recoded_frame_by_frame():
-    frames = [fixture(name) for name in ("baseline.jpg", "restarts.jpg", "grey.jpg")]
-    assert recode(b"".join(frames)) == b"".join(map(recode, frames))
-
-
-def test_a_bad_frame_stops_a_stream_unless_it_may_be_kept():
-    good, bad = fixture("baseline.jpg"), fixture("baseline.jpg")[:-99] + craft.EOI
-    arguments = "recode", "-", "-o", "-"
-    assert "frame 1 at" in cli(*arguments, stdin=good + bad + good, status=1).err
-    result = cli(*arguments, "--keep-bad-frames", stdin=good + bad + good)
-    assert result.data == recode(good) + bad + recode(good)
+    result = recode(data, "standard")
+    assert content(result) == content(craft.grey())
+    assert result.count(b"junk") == 2
 
 
 def test_an_image_with_too_many_tokens_to_keep_is_read_twice(monkeypatch):

@@ -22,14 +22,15 @@ class DiscardError(Exception):
 
 def refuse_overwriting(target: str, inputs: Iterable[str], remedy: str = "") -> None:
     for each in inputs:
-        if target != STANDARD_STREAM and is_same_file(target, each):
+        if _is_same_file(target, each):
             raise UnsupportedError(f"the output {printable(target)} is also an input{remedy}")
 
 
-def is_same_file(path: str, other: str) -> bool:
-    """Whether two names lead to one regular file. `other` may be standard input."""
+def _is_same_file(target: str, source: str) -> bool:
+    """Whether an output and an input, either of which may be ``-``, are one regular file."""
     with suppress(OSError, ValueError):
-        mine, theirs = os.stat(path), os.stat(0 if other == STANDARD_STREAM else other)
+        mine = os.stat(1 if target == STANDARD_STREAM else target)
+        theirs = os.stat(0 if source == STANDARD_STREAM else source)
         return stat.S_ISREG(mine.st_mode) and os.path.samestat(mine, theirs)
     return False
 

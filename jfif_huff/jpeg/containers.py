@@ -32,9 +32,10 @@ _SIGNATURES = {
     "JPEG XL": rb"\x00\x00\x00\x0cJXL |\xff\x0a",
     "BMP": rb"BM....\x00\x00\x00\x00",
     "ZIP": rb"PK\x03\x04",
+    "multipart": rb"(?i)(?:\s*--|HTTP/).*content-type: *(?:image/jpeg|multipart/)",
 }
-_KEEP_STREAMS_WHOLE = frozenset({"AVI", "DICOM", "Matroska", "MP4", "PDF", "RAF", "TIFF"})
-VIDEO = frozenset({"AVI", "Matroska", "MP4"})
+VIDEO = frozenset({"AVI", "Matroska", "MP4", "multipart"})
+_KEEP_STREAMS_WHOLE = VIDEO | {"DICOM", "PDF", "RAF", "TIFF"}
 
 _DICOM_ITEM = Struct(Const(b"\xfe\xff\x00\xe0"), "size" / Int32ul)
 _DICOM_FIRST_FRAGMENT = re.compile(rb"\xfe\xff\x00\xe0....\xff\xd8", re.DOTALL)

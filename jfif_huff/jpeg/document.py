@@ -6,14 +6,13 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import TYPE_CHECKING, BinaryIO, TypeAlias, cast
 
 from jfif_huff import limits
 from jfif_huff.errors import ContainerError, NotJpegError, UnsupportedError
-from jfif_huff.jpeg import containers, markers, mpf
+from jfif_huff.jpeg import containers, sequence
 from jfif_huff.jpeg.model import Document, Stream
-from jfif_huff.jpeg.search import SOI, Window, search, thumbnails
+from jfif_huff.jpeg.search import Window, search, thumbnails
 from jfif_huff.wording import at
 
 if TYPE_CHECKING:
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | bytes | BinaryIO | PIL.Image.Image"
 
-_PADDING = b"\x00\xff\r\n\t "
+_EXTRACTING = ": `ffmpeg -i FILE -c:v copy -f mjpeg raw.mjpeg`"
 
 
 def read(source: Source) -> Document:
@@ -83,8 +82,8 @@ def numbered_stream(file: BinaryIO, number: int) -> Stream:
 def _outer_streams(file: BinaryIO) -> Iterator[Stream]:
     at_start = file.seekable() and file.tell() == 0
     window = Window(file)
-    if window.data.startswith(SOI):
-        yield from (piece for piece in _jpeg_pieces(window) if isinstance(piece, Stream))
+    if _is_bare(window):
+        yield from (piece for piece in sequence.pieces(window) if isinstance(piece, Stream))
     elif at_start:
         yield from _container_streams(file)
     else:
@@ -95,6 +94,12 @@ def _outer_streams(file: BinaryIO) -> Iterator[Stream]:
             copy.write(window.data)
             shutil.copyfileobj(file, copy)
             yield from _container_streams(copy)
+
+
+def _is_bare(window: Window) -> bool:
+    """Whether the file is JPEG streams and no container. The window moves to the first."""
+    container = containers.identify(window.data[:256])
+    return not container or (container == containers.UNKNOWN and sequence.skip_cut_frame(window))
 
 
 def _container_streams(file: BinaryIO) -> Iterator[Stream]:
@@ -123,44 +128,16 @@ def _not_jpeg(head: bytes, container: str) -> NotJpegError:
 def pieces(file: BinaryIO) -> Iterator[Stream | bytes]:
     """A JPEG file or raw Motion-JPEG stream that is to be rewritten, leaving no byte out."""
     window = Window(file)
+    if _is_bare(window):
+        return sequence.pieces(window)
     head = window.data[:256]
-    if (container := containers.identify(head)) is None:
-        return _jpeg_pieces(window)
+    container = containers.identify(head) or containers.UNKNOWN
     for piece in search(window, "embedded"):
         if isinstance(piece, Stream):
+            remedy = _EXTRACTING if container in containers.VIDEO else ""
             raise ContainerError(
                 f"the JPEG stream at {at(piece.image.offset)} lies inside "
                 f"{containers.describe(container)}, whose own sizes and offsets would no longer "
-                "hold if it changed. Extract the stream first"
+                f"hold if it changed. Extract the stream first{remedy}"
             )
     raise _not_jpeg(head, container)
-
-
-def _jpeg_pieces(window: Window) -> Iterator[Stream | bytes]:
-    """The first image, then the rest. Later images are frames of a video, or attached to it."""
-    first = window.take(window.image("primary"))
-    yield first
-    is_video: bool | None = None
-    adjacent = True
-    for piece in search(window, "frame"):
-        if isinstance(piece, bytes):
-            adjacent = adjacent and not piece.strip(_PADDING)
-            yield piece
-            continue
-        if is_video is None:
-            is_video = _is_next_frame(first, piece, adjacent)
-        yield piece if is_video else piece._replace(image=replace(piece.image, role="attached"))
-
-
-def _is_next_frame(first: Stream, second: Stream, adjacent: bool) -> bool:
-    """Tell a video from a photo with a gain map or preview, whose size its metadata records."""
-    metadata = [
-        bytes(first.view(start, end))
-        for marker, start, end in first.image.segments
-        if marker == markers.APP1
-    ]
-    if mpf.find_index(first) or any(b"Container:Directory" in each for each in metadata):
-        return False
-    one, other = first.image, second.image
-    same_size = (one.width, one.height) == (other.width, other.height)
-    return (same_size and adjacent) if metadata else (same_size or adjacent)

@@ -1,6 +1,6 @@
 """What can be wrong with a JPEG stream: the codes, who objects, and the remedy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -52,7 +52,7 @@ CATALOGUE: dict[str, tuple[str, str]] = {
     "restart-order": ("libjpeg-turbo warns, and skips or makes up intervals", _LOST),
     "trailing-restart": ("none", _NO_NEED),
     "scan-parameters": ("libjpeg-turbo warns and reads the whole band", _REPAIR),
-    "bad-progression": ("libjpeg-turbo warns of an inconsistent progression", _ENCODER),
+    "bad-progression": ("libjpeg-turbo warns, or refuses an impossible Ah or Al", _ENCODER),
     "duplicate-component": ("libjpeg-turbo matches the components by position", _ENCODER),
     "component-order": ("libjpeg-turbo 2.1 refuses", _ENCODER),
     "late-height": (
@@ -74,6 +74,8 @@ class Finding:
     severity: Severity
     offset: int
     message: str
+    enclosed: bool = field(default=False, repr=False)
+    """Whether the stream lies inside another or in a container, where nothing is rewritten."""
 
     @property
     def decoders(self) -> str:
@@ -83,4 +85,6 @@ class Finding:
     @property
     def remedy(self) -> str:
         """What to do about it."""
-        return CATALOGUE[self.code][1]
+        remedy = CATALOGUE[self.code][1]
+        is_ours = remedy.startswith("`jfif-huff")
+        return f"extract this image; then {remedy}" if self.enclosed and is_ours else remedy

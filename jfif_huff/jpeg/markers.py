@@ -8,6 +8,7 @@ RST0 = 0xD0
 SOI = 0xD8
 EOI = 0xD9
 SOS = 0xDA
+DQT = 0xDB
 DNL = 0xDC
 DRI = 0xDD
 DHP = 0xDE
@@ -45,7 +46,7 @@ _NAMES = {
     SOI: "SOI",
     EOI: "EOI",
     SOS: "SOS",
-    0xDB: "DQT",
+    DQT: "DQT",
     DNL: "DNL",
     DRI: "DRI",
     DHP: "DHP",

@@ -159,6 +159,8 @@ class Stream(NamedTuple):
     shared_tables: tuple[Table, ...] = ()
     may_be_split: bool = False
     """Whether bytes of the container may lie inside the stream."""
+    earlier_tables: tuple[Table, ...] = ()
+    """Of a video's frame: those that the frames before it have left in the slots."""
 
     def view(self, start: int, end: int) -> memoryview:
         """The bytes between two offsets, without a copy."""

@@ -70,6 +70,7 @@ def search(window: Window, role: Role) -> Iterator[Stream | bytes]:
     """The rest of the window's file, as streams and the bytes between them."""
     wasted = 0
     skip = 0
+    last_end = window.base + window.position if window.position else None
     while True:
         match = _START.search(window.data, window.position + skip)
         if not match:
@@ -82,7 +83,10 @@ def search(window: Window, role: Role) -> Iterator[Stream | bytes]:
             continue
         yield window.take_bytes(match.start())
         image = window.image(role, wary=True)
-        if _is_genuine(image):
+        # What starts right behind an image and runs to the end of the file is a frame cut short.
+        is_last = image.offset == last_end and image.end == window.base + len(window.data)
+        if _is_genuine(image) or is_last:
+            last_end = image.end
             wasted = skip = 0
             yield window.take(image)
         else:
@@ -92,8 +96,10 @@ def search(window: Window, role: Role) -> Iterator[Stream | bytes]:
 
 
 def _is_genuine(image: Image) -> bool:
-    """Chance bytes make neither a scan header that agrees with a frame, nor clean tables."""
-    return bool(image.scans or (image.tables and image.has_eoi and not image.findings))
+    """Chance bytes make no valid frame header, no chain from DQT to SOS, and no clean tables."""
+    met = {segment.marker for segment in image.segments}
+    only_tables = image.tables and image.has_eoi and not image.findings
+    return bool(image.frame or only_tables or met >= {markers.DQT, markers.SOS})
 
 
 def thumbnails(stream: Stream, depth: int = 1) -> Iterator[Stream]:

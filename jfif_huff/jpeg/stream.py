@@ -13,6 +13,7 @@ from jfif_huff.wording import at, plural
 _MARKER = re.compile(rb"\xff[\x01\xc0-\xfe]")
 # Restart markers belong to the scan. So do reserved codes: there they are damage, not segments.
 _END_OF_SCAN = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")
+_SHORTEST_TABLE = 17
 _WITHOUT_LENGTH = frozenset({markers.TEM, markers.EOI, *markers.RST})
 
 
@@ -209,8 +210,12 @@ class _Reader:
     def add_junk(self, start: int, end: int) -> None:
         if self.data.count(0xFF, start, end) < end - start:  # FF alone is legal fill
             self.add_segment(None, start, end)
-            message = f"{plural(end - start, 'byte')} of junk between segments"
-            self.report("junk-bytes", "warning", start, message)
+            size = plural(end - start, "byte")
+            if end - start > _SHORTEST_TABLE and markers.segment_end(self.data, start) == end:
+                message = f"the {size} at {at(self.base + start)} are a segment without its marker"
+                self.report("bad-segment", "error", start, message)
+            else:
+                self.report("junk-bytes", "warning", start, f"{size} of junk between segments")
 
     def add_segment(self, marker: int | None, start: int, end: int) -> None:
         self.segments.append(Segment(marker, self.base + start, self.base + end))

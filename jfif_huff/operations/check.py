@@ -13,6 +13,7 @@ from jfif_huff.operations.header_checks import (
     in_context,
     standard_findings,
 )
+from jfif_huff.operations.soundness import is_cut_short, tables_to_assume
 from jfif_huff.scan.job import Job
 from jfif_huff.scan.leftovers import leftover_findings, misfit
 from jfif_huff.scan.walk import Walk, walk_scans
@@ -54,7 +55,7 @@ def examine(
     walks: list[Walk] = []
     if image.frame and image.scans:
         try:
-            walks = walk_scans(stream, record=record, costs=costs)
+            walks = walk_scans(stream, tables_to_assume(stream), record=record, costs=costs)
         except UnsupportedError as error:
             message = f"the scans are not examined: {error}"
             findings.append(Finding("not-walked", "note", image.frame.offset, message))
@@ -71,12 +72,17 @@ def _with_scans(stream: Stream, findings: list[Finding], walks: list[Walk]) -> I
     fault = walks[-1].fault if walks else None
     misread = False
     for finding in findings:
-        if finding.code == "missing-table" and (reason := misfit(walks)):
+        if finding.code == "missing-table" and is_cut_short(stream.image, walks):
+            yield finding
+        elif finding.code == "missing-table" and (reason := misfit(walks)):
             message = f"{finding.message}; the standard tables do not fit ({reason})"
-            misread = finding.severity == "error" and stream.image.has_eoi
+            misread = finding.severity == "error"
             yield replace(finding, message=message)
         elif finding.code == "missing-table" and len(walks) == len(stream.image.scans):
-            yield replace(finding, message=f"{finding.message}; the standard tables fit")
+            used = {channel.table for walk in walks for channel in walk.job.channels}
+            inherited = any(not each.standard for each in used & set(stream.earlier_tables))
+            whose = "an earlier frame's" if inherited else "the standard"
+            yield replace(finding, message=f"{finding.message}; {whose} tables fit")
         elif not (finding.code == "truncated" and fault and fault.code == "truncated"):
             yield finding
     # Under tables that are not its own, a scan's faults say nothing about its data.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from jfif_huff.jpeg import containers, markers
-from jfif_huff.jpeg.findings import Finding
+from jfif_huff.jpeg.findings import Finding, Severity
 from jfif_huff.jpeg.model import Frame, Image, Scan, Stream
 from jfif_huff.jpeg.table import SLOTS, Table
 from jfif_huff.jpeg.table_faults import table_findings
@@ -12,6 +12,7 @@ from jfif_huff.wording import at, listed, ranges
 
 BASELINE_SLOTS = frozenset({"dc0", "dc1", "ac0", "ac1"})
 _MOST_BLOCKS = 10
+_SCAN_HEADER_SIZE = 10
 _BREAKS = frozenset(
     {"truncated", "bad-code", "restart-order", "excess-data", "junk-bytes", "missing-eoi"}
 )
@@ -29,7 +30,7 @@ def header_findings(stream: Stream) -> Iterator[Finding]:
         for scan in image.scans:
             yield from _scan(image.frame, scan)
         if image.process == "progressive":
-            yield from _progression(image)
+            yield from _progression(image, image.frame)
     elif not image.frame and not image.tables and not image.findings:
         yield Finding("truncated", "error", image.end, "the stream holds no picture and no table")
 
@@ -49,6 +50,8 @@ def in_context(stream: Stream, findings: list[Finding]) -> tuple[Finding, ...]:
             replace(finding, severity="warning") if finding.severity == "error" else finding
             for finding in findings
         ]
+    if stream.image.role not in ("primary", "frame"):
+        findings = [replace(finding, enclosed=True) for finding in findings]
     return tuple(sorted(findings, key=lambda finding: finding.offset))
 
 
@@ -97,6 +100,10 @@ def _frame(image: Image, frame: Frame) -> Iterator[Finding]:
     if len(set(ids)) < len(ids):
         message = f"the frame's component ids repeat: {listed(map(str, ids))}"
         yield Finding("duplicate-component", "warning", frame.offset, message)
+    allowed = (8,) if image.process == "baseline" else (8, 12)
+    if image.process != "lossless" and frame.precision not in allowed:
+        message = f"a {image.process} frame cannot have a precision of {frame.precision} bits"
+        yield Finding("bad-segment", "error", frame.offset, message)
     if not frame.height and image.has_eoi:
         message = "the frame's height is 0, and no DNL segment gives it"
         yield Finding("bad-segment", "error", frame.offset, message)
@@ -129,7 +136,7 @@ def _scan(frame: Frame, scan: Scan) -> Iterator[Finding]:
         yield Finding("bad-segment", "error", scan.offset, message)
 
 
-def _progression(image: Image) -> Iterator[Finding]:
+def _progression(image: Image, frame: Frame) -> Iterator[Finding]:
     """Each scan must take its coefficients one bit on from where the last left them (G.1.1.1)."""
     unseen = 0xFF
     lowest_bit: dict[int, bytearray] = {}
@@ -141,16 +148,27 @@ def _progression(image: Image) -> Iterator[Finding]:
         for each in scan.components:
             known = lowest_bit.setdefault(each.position, bytearray([unseen]) * 64)
             out_of_turn = known[first : last + 1] != expected or (first and known[0] == unseen)
-            if out_of_turn or (high and low != high - 1):
+            if out_of_turn or _has_impossible_bits(scan):
                 wrong.append(scan)
             known[first : last + 1] = bytes([low]) * size
     if wrong:
         numbers = ranges(dict.fromkeys(scan.number for scan in wrong))
         message = f"scan {numbers} does not continue from the bits that earlier scans gave"
-        yield Finding("bad-progression", "warning", wrong[0].offset, message)
-    if not image.has_eoi and any(any(known) for known in lowest_bit.values()):
+        severity: Severity = "error" if any(map(_has_impossible_bits, wrong)) else "warning"
+        yield Finding("bad-progression", severity, wrong[0].offset, message)
+    unfinished = any(any(known) for known in lowest_bit.values())
+    if unfinished and not image.has_eoi:
         message = "the stream ends before the scans that would complete the picture"
         yield Finding("truncated", "error", image.end, message)
+    for marker, start, end in image.segments if unfinished or wrong else ():
+        if marker is None and start > frame.offset and end - start > _SCAN_HEADER_SIZE:
+            message = "a scan is missing, and these bytes may be it, with its marker damaged"
+            yield Finding("excess-data", "error", start, message)
+
+
+def _has_impossible_bits(scan: Scan) -> bool:
+    high, low = scan.approximation
+    return low > 13 or high not in (0, low + 1)
 
 
 def standard_findings(stream: Stream) -> Iterator[Finding]:

@@ -18,6 +18,7 @@ from jfif_huff.operations.soundness import sound_walks
 from jfif_huff.operations.targets import TableChoice, Targets, given_tables, kind_of, targets_among
 from jfif_huff.scan.walk import Walk, codes_under, transcode
 
+_EMPTY_COMMENT = b"\xff\xfe\x00\x02"
 _TABLE_FAULTS = frozenset(
     {"missing-table", "all-ones-code", "oversubscribed", "symbol-out-of-range", "bad-segment"}
 )
@@ -100,9 +101,9 @@ def _recoded(stream: Stream, walks: Sequence[Walk], targets: Targets, up_front: 
 def _table_edits(image: Image, targets: Targets, up_front: bool) -> Iterator[Edit]:
     """Remove every DHT segment, and put before each scan one with the tables that it lacks."""
     old = [segment for segment in image.segments if segment.marker == markers.DHT]
-    # Junk behind a segment goes with it: joined to the bytes before, it might make a marker.
-    junk_ends = {start: end for marker, start, end in image.segments if marker is None}
-    yield from (Edit(start, junk_ends.get(end, end)) for _, start, end in old)
+    # Joined to the bytes before a segment, junk behind it might make a marker.
+    junk = {start for marker, start, _ in image.segments if marker is None}
+    yield from (Edit(start, end, [_EMPTY_COMMENT] if end in junk else []) for _, start, end in old)
     split = image.process == "lossless"  # lj92, common for raw files, reads one table a segment
 
     wanted = [list(chosen.values()) for chosen in targets]

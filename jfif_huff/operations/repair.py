@@ -58,7 +58,7 @@ def _repaired(stream: Stream, assumed: Sequence[Table]) -> tuple[Pieces, Sequenc
         walks = soundness.sound_walks(stream, assumed)
     else:
         soundness.refuse_broken_headers(image, findings)
-        soundness.refuse_truncated(findings)
+        soundness.refuse_lost_data(findings)
         for finding in findings:
             if finding.code in _NEEDS_A_WALK:
                 raise UnsupportedError(f"{finding.message}, and its scans cannot be examined")
@@ -141,7 +141,13 @@ class _Repair:
         self.slots.update(table.slot for table in tables)
         place = next(iter(missing.values())).offset
         self.edits.append(Edit(place, place, [dht.build_dht(tables)]))
-        self.changes.append(f"added the {kind_of(tables)} tables for {listed(missing)}")
+        kind = kind_of(tables)
+        if kind != "standard" and {*tables} <= {*self.stream.earlier_tables}:
+            kind = "earlier"
+        change = f"added the {kind} tables for {listed(missing)}"
+        if kind == "standard" != kind_of(self.image.tables):
+            change += " (the others are custom, so these may fit by chance: look at the picture)"
+        self.changes.append(change)
 
     def write_segments(self) -> None:
         """Write again each DHT segment that holds anything but whole, sound tables."""

@@ -7,9 +7,12 @@ from typing import BinaryIO, NamedTuple
 from jfif_huff.errors import FormatError, HuffError
 from jfif_huff.jpeg import document
 from jfif_huff.jpeg.model import Stream
+from jfif_huff.jpeg.search import SOI
 from jfif_huff.jpeg.stream import read_image
 from jfif_huff.jpeg.table import STANDARD_TABLES, Table
 from jfif_huff.operations.editing import Pieces
+from jfif_huff.operations.header_checks import header_findings
+from jfif_huff.operations.soundness import tables_to_assume
 from jfif_huff.scan.walk import transcode, walk_scans
 from jfif_huff.wording import at
 
@@ -22,7 +25,7 @@ class Rewritten(NamedTuple):
     changes: Sequence[str] = ()
     """What was done to it, in words; nothing if it is as it was."""
     refusal: str | None = None
-    """Why a frame was left as it is."""
+    """Why a faulty image was left as it is."""
 
 
 Change = Callable[[Stream], tuple[Pieces, Sequence[str]]]
@@ -40,7 +43,7 @@ def rewrite(
         image = piece.image
         old = piece.view(image.offset, image.end)
         if image.role == "attached":
-            yield Rewritten([old], len(old))
+            yield Rewritten([old], len(old), refusal=_unmended(piece))
             continue
         try:
             pieces, changes = change(piece)
@@ -48,13 +51,19 @@ def rewrite(
             message = f"frame {frame} at {at(image.offset)}: {error}"
             if keep_bad_frames:
                 yield Rewritten([old], len(old), refusal=message)
-            elif frame:
+            elif frame or piece.view(image.end, image.end + len(SOI)) == SOI:
                 raise type(error)(f"{message}. --keep-bad-frames copies such frames") from None
             else:
                 raise
         else:
             yield Rewritten(pieces, len(old), changes)
         frame += 1
+
+
+def _unmended(attached: Stream) -> str | None:
+    errors = (each for each in header_findings(attached) if each.severity == "error")
+    place = at(attached.image.offset)
+    return next((f"the attached image at {place}: {each.message}" for each in errors), None)
 
 
 def rewrite_source(
@@ -94,6 +103,7 @@ def _content_digest(stream: Stream, assumed: Sequence[Table]) -> tuple[bytes, in
         for scan in stream.image.scans:
             digest.update(stream.view(scan.start, scan.end))
         return digest.digest(), 0
+    assumed = tables_to_assume(stream, assumed)
     walks = [walk for walk in walk_scans(stream, assumed) if not walk.fault]
     codes = {
         number: [[(symbol, 8) for symbol in each.table.symbols] for each in walk.job.channels]

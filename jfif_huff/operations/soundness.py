@@ -22,13 +22,14 @@ def sound_walks(
     findings = list(header_findings(stream))
     refuse_broken_headers(image, findings)
     if not image.scans:
-        refuse_truncated(findings)
+        refuse_lost_data(findings)
+    assumed = tables_to_assume(stream, assumed)
     walks = walk_scans(stream, assumed, record=record)
     if not image.scans:
         raise FormatError(f"at {at(image.end)}: the stream ends before its first scan (truncated)")
 
     missing = missing_slots(stream)
-    if missing and (reason := misfit(walks)):
+    if missing and not is_cut_short(image, walks) and (reason := misfit(walks)):
         tried = kind_of(assumed)
         raise FormatError(
             f"{listed(missing)} {'are' if len(missing) > 1 else 'is'} not defined, and the {tried} "
@@ -46,10 +47,25 @@ def sound_walks(
             f"scan {scan.number} at {at(scan.offset)} uses table {listed(lacking)}, which neither "
             "the file nor the tables tried define; `jfif-huff repair --tables` can supply it"
         )
-    refuse_truncated(findings)
+    refuse_lost_data(findings)
     if any(each.code == "oversubscribed" for each in findings) and (reason := misfit(walks)):
         raise FormatError(f"a table has more codes than fit, and {reason}")
     return walks
+
+
+def tables_to_assume(stream: Stream, assumed: Sequence[Table] = STANDARD_TABLES) -> Sequence[Table]:
+    """Decoders keep a video's tables from frame to frame, so those go first if they fit."""
+    if missing_slots(stream) and not set(stream.earlier_tables) <= set(assumed):
+        kept = (*assumed, *stream.earlier_tables)
+        if not misfit(walk_scans(stream, kept)):
+            return kept
+    return assumed
+
+
+def is_cut_short(image: Image, walks: Sequence[Walk]) -> bool:
+    """Whether the data ran out with no EOI after it, which says nothing against the tables."""
+    fault = walks[-1].fault if walks else None
+    return not image.has_eoi and fault is not None and fault.code == "truncated"
 
 
 def refuse_broken_headers(image: Image, findings: Sequence[Finding]) -> None:
@@ -60,7 +76,7 @@ def refuse_broken_headers(image: Image, findings: Sequence[Finding]) -> None:
             raise FormatError(f"{finding.message} ({finding.code})")
 
 
-def refuse_truncated(findings: Sequence[Finding]) -> None:
+def refuse_lost_data(findings: Sequence[Finding]) -> None:
     for finding in findings:
-        if finding.code == "truncated":
+        if finding.code in ("truncated", "excess-data"):
             raise FormatError(f"at {at(finding.offset)}: {finding.message} ({finding.code})")

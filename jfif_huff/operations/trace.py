@@ -1,15 +1,15 @@
 """A stretch of a scan, symbol by symbol."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from jfif_huff.errors import FormatError, UnsupportedError
 from jfif_huff.jpeg import markers, symbols
 from jfif_huff.jpeg.model import Stream
-from jfif_huff.operations.soundness import refuse_broken_headers, refuse_truncated
-from jfif_huff.scan import engine, plain
-from jfif_huff.scan.job import History, Job, Tally
-from jfif_huff.scan.walk import Histories, Walk, jobs, walk_scans
+from jfif_huff.operations.soundness import refuse_broken_headers, refuse_lost_data, tables_to_assume
+from jfif_huff.scan import plain
+from jfif_huff.scan.job import Job
+from jfif_huff.scan.walk import Histories, Walk, skim, walk_scans
 from jfif_huff.wording import plural
 
 _GLIMPSE = 2
@@ -48,8 +48,9 @@ def trace(stream: Stream, scan: int | None, mcus: tuple[int, int | None] | None)
     image = stream.image
     if not image.scans:
         refuse_broken_headers(image, image.findings)
-        refuse_truncated(image.findings)
-    walks = walk_scans(stream)
+        refuse_lost_data(image.findings)
+    assumed = tables_to_assume(stream)
+    walks = walk_scans(stream, assumed)
     if scan is None:
         scan = len(walks) - 1 if walks and walks[-1].fault and mcus is None else 0
     if scan >= len(image.scans):
@@ -70,17 +71,17 @@ def trace(stream: Stream, scan: int | None, mcus: tuple[int, int | None] | None)
         raise UnsupportedError(f"there is no MCU {first}: scan {scan} has MCUs 0 to {final}")
     first = lead_up if first > reach else first
     last = reach if last is None else min(last, reach)
-    return Trace(walk, first, last, _rows(stream, walk.job, first, last))
+    return Trace(walk, first, last, _rows(stream, walks[: scan + 1], first, last))
 
 
-def _rows(stream: Stream, job: Job, first: int, last: int) -> Iterator[Row]:
+def _rows(stream: Stream, walks: Sequence[Walk], first: int, last: int) -> Iterator[Row]:
+    """The rows of the last of these scans."""
     histories = Histories(stream.image)
-    for earlier in jobs(stream):
-        if earlier.scan.number == job.scan.number:
-            break
-        _skim(earlier, histories.of(earlier), earlier.mcus)
+    *before, job = (walk.job for walk in walks)
+    for earlier in before:
+        skim(earlier, histories.of(earlier), earlier.mcus)
     history = histories.of(job)
-    reader = plain.Reader(job, history, last + 1, cursor=_skim(job, history, first).cursor)
+    reader = plain.Reader(job, history, last + 1, cursor=skim(job, history, first).cursor)
     codes = [channel.table.codes() for channel in job.channels]
     while chunk := reader.read():
         for step in chunk:
@@ -93,13 +94,6 @@ def _rows(stream: Stream, job: Job, first: int, last: int) -> Iterator[Row]:
                 )
     if reader.fault:
         yield from (_row(job, codes, step) for step in reader.steps)
-
-
-def _skim(job: Job, history: History, stop: int) -> Tally:
-    reader = engine.current().reader(job, history, stop, None)
-    while reader.read():
-        pass
-    return reader.tally()
 
 
 def _row(job: Job, codes: list[list[str | None]], step: plain.Step) -> Row:

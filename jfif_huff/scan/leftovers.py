@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from jfif_huff.jpeg.findings import Finding
 from jfif_huff.scan.interval import Interval
-from jfif_huff.scan.walk import Walk
+from jfif_huff.scan.job import History
+from jfif_huff.scan.walk import Walk, skim
 from jfif_huff.wording import plural
 
 _NOT_A_RESTART = re.compile(rb"[^\xff\xd0-\xd7]|(?<!\xff)[\xd0-\xd7]")
@@ -13,6 +14,7 @@ _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
 
 # Webcams flush a word or so of stale bits at the end of an interval.
 _STALE_BYTES = 4
+_JUNK_IN_A_BAND = 32
 _DATA_PER_JUNK_BYTE = 20
 
 
@@ -23,7 +25,7 @@ def leftover_findings(walk: Walk) -> Iterator[Finding]:
         interval = Interval(walk.job.data, junk.first.interval)
         offset = scan.start + interval.offset_of(junk.first.bit + 7)
         size = plural(junk.size, "byte")
-        if junk.ragged > _STALE_BYTES:
+        if junk.ragged > _STALE_BYTES or _is_picture_data(walk, interval):
             message = f"scan {scan.number} has all its MCUs in the middle of its data, {size} early"
             yield Finding("excess-data", "error", offset, message)
         else:
@@ -42,6 +44,29 @@ def leftover_findings(walk: Walk) -> Iterator[Finding]:
     elif _RESTART.search(tail):
         message = f"scan {scan.number} has a restart marker after its last MCU"
         yield Finding("trailing-restart", "note", offset, message)
+
+
+def _is_picture_data(walk: Walk, interval: Interval) -> bool:
+    """Whether the first leftover is the rest of a scan in which damage has put MCUs too many.
+
+    A reading finds its step again soon after damage. So real data reads on to a last MCU and its
+    padding, which junk seldom does. An AC scan cannot be read past its blocks: size decides.
+    """
+    job, junk = walk.job, walk.tally.junk
+    spare = interval.content[(junk.first.bit + 7) // 8 :]
+    if len(spare) <= _STALE_BYTES or not any(spare):
+        return False
+    if job.scan.kind not in ("sequential", "dc-first", "lossless"):
+        return len(spare) > _JUNK_IN_A_BAND
+    size = 8 * len(interval.content)
+    endless = job._replace(
+        scan=job.scan._replace(restart_interval=0),
+        data=job.data[interval.start : interval.end],
+        columns=size + 1,
+        rows=1,
+    )
+    padding = size - skim(endless, History.for_blocks(1), endless.mcus).cursor.bit
+    return padding < 8 and (interval.content[-1] + 1) % (1 << padding) == 0
 
 
 def misfit(walks: Sequence[Walk]) -> str | None:

@@ -154,6 +154,14 @@ def walk_scans(
     return walks
 
 
+def skim(job: Job, history: History, stop: int) -> Tally:
+    """Walk a scan up to an MCU, and keep nothing but the history."""
+    reader = engine.current().reader(job, history, stop, None)
+    while reader.read():
+        pass
+    return reader.tally()
+
+
 def _diagnose(job: Job, history: History, tally: Tally) -> Finding:
     """The kernel only says where it stopped. The plain walker reads on from there and says why."""
     reader = plain.Reader(job, history, tally.cursor.mcu + 1, cursor=tally.cursor)
