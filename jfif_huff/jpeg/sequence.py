@@ -14,7 +14,8 @@ _STALE_BYTES = 8
 _AFTER_A_CUT_FRAME = re.compile(rb"\xff\xd9[\x00\xff]{0,4096}\Z")
 _LONGEST_CUT_FRAME = 1 << 24
 # Behind one of these, some index or length counts on every stream keeping its size.
-_ENCLOSURE = re.compile(rb"ftyp|moov|mdat|RIFF|PK\x03\x04|%PDF|II\*\0|MM\0\*|(?i:content-length:)")
+# The last is a multipart header, in either case.
+_ENCLOSURES = (b"ftyp", b"mdat", b"RIFF", b"PK\3\4", b"%PDF", b"II*\0", b"MM\0*", b"ontent-")
 
 
 def skip_cut_frame(window: Window) -> bool:
@@ -38,7 +39,7 @@ def pieces(window: Window) -> Iterator[Stream | bytes]:
     previous = first
     for piece in search(window, "frame"):
         if isinstance(piece, bytes):
-            if _ENCLOSURE.search(piece):
+            if is_video is not False and any(mark in piece for mark in _ENCLOSURES):
                 is_video = False
             gap += len(piece.strip(_PADDING))
             yield piece
