@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import needs_kernel
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
-
-pytest.register_assert_rewrite("support", "fuzz.targets")
 
 
 def pytest_addoption(parser):
@@ -31,11 +31,9 @@ def corpus():
     return Path(folder).resolve()
 
 
-@pytest.fixture(params=["kernel", "plain"])
+@pytest.fixture(params=[pytest.param("kernel", marks=needs_kernel), "plain"])
 def walker(request, monkeypatch):
     """Runs a test under each of the two walkers."""
-    if request.param == "kernel":
-        pytest.importorskip("jfif_huff.scan._kernel", reason="the C kernel was not built")
     monkeypatch.setenv("JFIF_HUFF_WALKER", request.param)
     return request.param
 

@@ -8,6 +8,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import imagecodecs
@@ -34,6 +35,11 @@ SEQUENTIAL = [
 PROGRESSIVE = ["progressive.jpg", "progressive-restarts.jpg"]
 DEEP = ["12-bit.jpg", "lossless.jpg", "lossless-16-bit.jpg"]
 HUFFMAN = SEQUENTIAL + PROGRESSIVE + DEEP
+
+
+needs_kernel = pytest.mark.skipif(
+    not find_spec("jfif_huff.scan._kernel"), reason="the C kernel was not built"
+)
 
 
 def fixture(name):

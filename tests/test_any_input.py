@@ -12,7 +12,9 @@ import jfif_huff
 from fuzz import targets
 from jfif_huff import HuffError
 from jfif_huff.report.page import render
-from support import FIXTURES, HUFFMAN, cli, findings_of, fixture
+from support import FIXTURES, HUFFMAN, cli, findings_of, fixture, needs_kernel
+
+pytestmark = needs_kernel  # the plain walker is too slow for so many walks
 
 SMALL = sorted(
     path.name

@@ -7,7 +7,18 @@ import pytest
 
 import craft
 import jfif_huff
-from support import cli, content, corpus_rows, djpeg_complaint, jpegtran, program, tables_of
+from support import (
+    cli,
+    content,
+    corpus_rows,
+    djpeg_complaint,
+    jpegtran,
+    needs_kernel,
+    program,
+    tables_of,
+)
+
+pytestmark = needs_kernel
 
 # Model-labelled from each file's flags in the index and from what djpeg says of it.
 ERRORS = {

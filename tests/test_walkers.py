@@ -10,9 +10,9 @@ import craft
 from fuzz.targets import walked
 from jfif_huff import HuffError
 from jfif_huff.jpeg.document import numbered_stream
-from support import HUFFMAN, cli, corpus_rows, fixture
+from support import HUFFMAN, cli, corpus_rows, fixture, needs_kernel
 
-pytest.importorskip("jfif_huff.scan._kernel", reason="the C kernel was not built")
+pytestmark = needs_kernel
 
 
 def assert_walkers_agree(data):
