@@ -27,7 +27,8 @@ def main(folder):
             rounds=7,
         )
         print(f"  60 against 6 megapixels: {long / short:.1f} x the time")
-        for data in (small, large):
+        dense = jpeg_of(tiled_photo(3000, 20_000), quality=100, subsampling=0)
+        for data in (small, large, output_of("jpegtran", *options, data=dense)):
             path = folder / "in.jpg"
             path.write_bytes(data)
             ours = peak_memory(folder, COMMAND, "recode", path, "-o", folder / "out.jpg")
