@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -86,6 +87,11 @@ def cli(*arguments, stdin=b"", status=0, **options):
     assert "Traceback" not in result.err
     assert process.returncode == status, result.err
     return result
+
+
+def without_slow_note(text):
+    """Output as it is with the kernel."""
+    return re.sub("(?m)^note: scans are walked in plain Python.*\n", "", text)
 
 
 def launcher_folder(parent):

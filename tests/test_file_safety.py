@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import jfif_huff
-from support import COMMAND, cli, fixture, needs_kernel
+from support import COMMAND, cli, fixture, needs_kernel, without_slow_note
 
 PHOTO = fixture("photo.jpg")
 WRITERS = [
@@ -126,7 +126,7 @@ def test_a_closed_pipe_ends_the_command_quietly(before):
     with subprocess.Popen([*COMMAND, "trace", "a.jpg", "--mcu", "0:"], **pipes) as process:
         process.stdout.readline()
         process.stdout.close()
-        assert b"rror" not in process.stderr.read()
+        assert without_slow_note(process.stderr.read().decode()) == ""
         assert process.wait(60) == 141
 
 

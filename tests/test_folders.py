@@ -7,7 +7,7 @@ import pytest
 from dask.distributed import Client, LocalCluster
 
 import jfif_huff
-from support import FIXTURES, cli, fixture
+from support import FIXTURES, cli, fixture, without_slow_note
 
 ITEMS = [FIXTURES / "grey.jpg", FIXTURES / "README.md", "absent.jpg", FIXTURES / "stereo.mpo"]
 
@@ -32,7 +32,7 @@ def test_files_are_picked_by_content_and_summed_up(folder):
     result = cli("check", "--json", folder, status=1)
     paths = [line["path"] for line in result.json]
     assert paths == ["in/a.jpg", "in/b.jpg", "in/sub/frame.jpg", "in/sub/deep/no-suffix"]
-    assert result.err.endswith(
+    assert without_slow_note(result.err) == (
         "4 files: 2 with standard tables, 1 with custom tables, 1 without tables, 2 with errors; "
         "1 other file passed over\n"
     )

@@ -13,7 +13,7 @@ from jfif_huff import limits
 from jfif_huff.cli.app import COMMANDS, app
 from jfif_huff.forms.registry import FORMS
 from jfif_huff.jpeg.findings import CATALOGUE
-from support import FIXTURES, ROOT, launcher_folder
+from support import FIXTURES, ROOT, launcher_folder, without_slow_note
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -49,9 +49,7 @@ def test_the_commands_print_what_is_shown(page, tmp_path):
                 pytest.skip(f"{name} is not installed")
         script = ["bash", "-c", f"exec 2>&1; {command}"]
         printed = subprocess.run(script, env=environment, stdout=subprocess.PIPE, text=True).stdout
-        printed = re.sub("(?m)^note: scans are walked in plain Python.*\n", "", printed)
-        pattern = "(?:.*\n)*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n", shown)))
-        assert re.fullmatch(pattern, printed), f"$ {command}\n{printed}"
+        assert without_slow_note(printed) == shown, command
 
 
 @pages_with("pycon")

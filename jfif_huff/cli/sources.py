@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import BinaryIO, cast
 
 from jfif_huff import limits
-from jfif_huff.cli import terminal
+from jfif_huff.cli import paths, terminal
 from jfif_huff.cli.output import STANDARD_STREAM
 from jfif_huff.errors import UnsupportedError
 from jfif_huff.forms import registry
@@ -55,7 +55,7 @@ def missing(argument: str, remedy: str = "") -> FileNotFoundError:
 def opened(argument: str, encoding: str | None = None) -> Iterator[Source]:
     """The content of a SOURCE. Refusals raised meanwhile get the file's name."""
     if argument == STANDARD_STREAM:
-        with terminal.about("standard input"), _seekable(sys.stdin.buffer) as file:
+        with terminal.about(paths.shown(argument)), _seekable(sys.stdin.buffer) as file:
             yield Source(file, encoding)
     elif is_file(argument):
         with terminal.about(argument), open(argument, "rb") as raw, _seekable(raw) as file:

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import click
 
@@ -30,21 +30,13 @@ def kind_of_tables(stream: Stream) -> str:
     return "with standard tables" if all(each.standard for each in tables) else "with custom tables"
 
 
-def count_faults(severities: Collection[str], tally: Counter[str]) -> None:
-    """Count a file by the worst of its findings."""
-    if "error" in severities:
-        tally["with errors"] += 1
-    elif "warning" in severities:
-        tally["with warnings"] += 1
-
-
 def size_change(before: int, after: int) -> str:
     share = f" ({(after - before) / before:+.1%})" if abs(after - before) * 2000 > before else ""
     return f"{before:,} -> {after:,} bytes{share}"
 
 
-def finish(paths: Sequence[str], tally: Counter[str]) -> None:
-    """Sum up if there may have been several files, and exit with 1 if any failed."""
+def finish(paths: Sequence[str], tally: Counter[str], failing: Sequence[str] = ()) -> None:
+    """Sum up several files, and exit with 1 if any was refused or counted as `failing`."""
     if len(paths) > 1 or is_folder(paths[0]):
         parts = ", ".join(f"{tally[name]:,} {name}" for name in _COUNTED if tally[name])
         line = plural(tally["files"], "file") + (parts and f": {parts}")
@@ -57,5 +49,5 @@ def finish(paths: Sequence[str], tally: Counter[str]) -> None:
             line += f"; optimal tables would save {plural(tally['could save'], 'byte')}"
         sys.stdout.flush()
         click.echo(line, err=True)
-    if tally["refused"] or tally["failed"]:
+    if any(tally[name] for name in ("refused", *failing)):
         sys.exit(1)

@@ -36,9 +36,12 @@ def paint(text: str, role: str, *, on_stderr: bool = False) -> str:
     return click.style(text, **_STYLES[role]) if _wants_colour(on_stderr) else text
 
 
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def remark(kind: Kind, message: str) -> None:
-    lines = "\n".join(map(printable, message.split("\n")))
-    click.echo(f"{paint(kind, kind, on_stderr=True)}: {lines}", err=True)
+    click.echo(f"{paint(kind, kind, on_stderr=True)}: {printable_lines(message)}", err=True)
 
 
 def explain(error: BaseException, name: str | None = None) -> str:

@@ -10,7 +10,7 @@ from jfif_huff.forms.reading.array_tables import tables_in_code
 from jfif_huff.forms.reading.source import Source
 from jfif_huff.forms.reading.table_bytes import tables_in
 from jfif_huff.forms.spelling import Symbol
-from jfif_huff.forms.writing.layout import wrapped
+from jfif_huff.forms.writing.layout import counts_to_write, wrapped
 from jfif_huff.forms.writing.names import caption, numbers_for, prefixes
 from jfif_huff.jpeg.table import MAX_LENGTH, Table
 from jfif_huff.wording import quoted
@@ -46,9 +46,12 @@ def _array(name: str, values: Sequence[int], items: Sequence[str] = ()) -> str:
     return f"const {ctype} {name}[{len(values)}] = {{\n{wrapped(items or map(str, values))}\n}};\n"
 
 
+def _padded_counts(table: Table) -> tuple[int, ...]:
+    return table.counts + (0,) * (MAX_LENGTH - len(table.counts))
+
+
 def _counts_and_symbols(table: Table, prefix: str) -> Iterator[str]:
-    counts = [*table.counts, *[0] * (MAX_LENGTH - len(table.counts))]
-    counts += [0] * (len(counts) == MAX_LENGTH + 1)  # 17 would be read as starting at length 0
+    counts = counts_to_write(_padded_counts(table))
     comment = f"/* {caption(table)}. counts[n] codes have n + 1 bits. */\n"
     yield comment + _array(f"{prefix}counts", counts)
     symbols: Sequence[Symbol] = table.symbols
@@ -101,7 +104,7 @@ def _decoder(table: Table, prefix: str) -> Iterator[str]:
     """The arrays of T.81 Figure F.15."""
     mincode, maxcode, valptr = [0], [-1], [0]
     code = place = 0
-    for count in (*table.counts, *[0] * (MAX_LENGTH - len(table.counts))):
+    for count in _padded_counts(table):
         mincode.append(code if count else 0)
         maxcode.append(code + count - 1 if count else -1)
         valptr.append(place if count else 0)

@@ -67,7 +67,7 @@ def _read(source: Source, options: Options) -> list[Table]:
     tables = []
     for number, record in enumerate(records):
         try:
-            tables.append(_table(record, options))
+            tables.append(_table(record))
         except (FormatError, CodebookError) as error:
             raise type(error)(f"tables[{number}]: {error}") from None
     return tables
@@ -85,7 +85,7 @@ def _list(record: dict[str, Any], key: str, kinds: tuple[type, ...] = (dict,)) -
     return items
 
 
-def _table(record: dict[str, Any], options: Options) -> Table:
+def _table(record: dict[str, Any]) -> Table:
     slot, offset, radix = record.get("slot"), record.get("offset"), record.get("radix", 2)
     if not isinstance(slot, str | None):
         raise FormatError(f'"slot" is {quoted(slot)}; it must be null or a name such as "dc0"')

@@ -7,9 +7,9 @@ from jfif_huff.forms import spelling
 from jfif_huff.forms.form import Form, Match, Options
 from jfif_huff.forms.reading.array_tables import tables_in_code
 from jfif_huff.forms.reading.source import Source
-from jfif_huff.forms.writing.layout import wrapped
+from jfif_huff.forms.writing.layout import counts_to_write, wrapped
 from jfif_huff.forms.writing.names import caption, prefixes
-from jfif_huff.jpeg.table import MAX_LENGTH, Table
+from jfif_huff.jpeg.table import Table
 
 _LITERAL = re.compile(r"""[=:]\s*+[\w.]{0,40}+[(\[{]|\bb['"]|fromhex\(""")
 
@@ -20,8 +20,7 @@ def _write(tables: Sequence[Table], options: Options) -> str:
         unit = "bits" if table.radix == 2 else "digits"
         lines += ["", f"# {caption(table)}. COUNTS[n] codes have n + 1 {unit}."]
         lines += [f"{prefix}RADIX = {table.radix}"] if table.radix != 2 else []
-        # 17 counts would be read as starting at length 0.
-        counts = table.counts + (0,) * (len(table.counts) == MAX_LENGTH + 1)
+        counts = counts_to_write(table.counts)
         lines.append(f"{prefix}COUNTS = {_bracketed(map(str, counts), '()')}")
         symbols = [_symbol(each, table) for each in table.symbols]
         lines.append(f"{prefix}SYMBOLS = {_bracketed(symbols, '()')}")

@@ -7,7 +7,6 @@ from dataclasses import replace
 from jfif_huff.jpeg import markers, mpf
 from jfif_huff.jpeg.model import Stream
 from jfif_huff.jpeg.search import SOI, Window, search
-from jfif_huff.jpeg.table import Table
 
 _PADDING = b"\x00\xff\r\n\t "
 _STALE_BYTES = 8
@@ -35,21 +34,20 @@ def pieces(window: Window) -> Iterator[Stream | bytes]:
     yield from (lead, first) if lead else (first,)
     is_video: bool | None = None
     gap = 0
-    earlier: dict[str | None, Table] = {}
-    previous = first
+    earlier = {table.slot: table for table in first.image.tables}
     for piece in search(window, "frame"):
         if isinstance(piece, bytes):
             if is_video is not False and any(mark in piece for mark in _ENCLOSURES):
                 is_video = False
-            gap += len(piece.strip(_PADDING))
+            if is_video is None:
+                gap += len(piece.strip(_PADDING))
             yield piece
             continue
         if is_video is None:
             is_video = _is_next_frame(first, piece, adjacent=gap <= _STALE_BYTES)
         if is_video:
-            earlier |= {table.slot: table for table in previous.image.tables}
-            previous = piece
             yield piece._replace(earlier_tables=tuple(earlier.values()))
+            earlier |= {table.slot: table for table in piece.image.tables}
         else:
             yield piece._replace(image=replace(piece.image, role="attached"))
 

@@ -72,19 +72,23 @@ def _with_scans(stream: Stream, findings: list[Finding], walks: list[Walk]) -> I
     fault = walks[-1].fault if walks else None
     misread = False
     for finding in findings:
-        if finding.code == "missing-table" and is_cut_short(stream.image, walks):
-            yield finding
-        elif finding.code == "missing-table" and (reason := misfit(walks)):
-            message = f"{finding.message}; the standard tables do not fit ({reason})"
-            misread = finding.severity == "error"
-            yield replace(finding, message=message)
-        elif finding.code == "missing-table" and len(walks) == len(stream.image.scans):
-            used = {channel.table for walk in walks for channel in walk.job.channels}
-            inherited = any(not each.standard for each in used & set(stream.earlier_tables))
-            whose = "an earlier frame's" if inherited else "the standard"
-            yield replace(finding, message=f"{finding.message}; {whose} tables fit")
+        if finding.code == "missing-table" and not is_cut_short(stream.image, walks):
+            reason = misfit(walks)
+            misread = bool(reason) and finding.severity == "error"
+            yield replace(finding, message=finding.message + _verdict(stream, walks, reason))
         elif not (finding.code == "truncated" and fault and fault.code == "truncated"):
             yield finding
     # Under tables that are not its own, a scan's faults say nothing about its data.
     for walk in [] if misread else walks:
         yield from [walk.fault] if walk.fault else leftover_findings(walk)
+
+
+def _verdict(stream: Stream, walks: list[Walk], reason: str | None) -> str:
+    """What the walk adds on the tables that were assumed. `reason` is why they do not fit."""
+    if reason:
+        return f"; the standard tables do not fit ({reason})"
+    if len(walks) < len(stream.image.scans):
+        return ""
+    used = {channel.table for walk in walks for channel in walk.job.channels}
+    inherited = any(not each.standard for each in used & set(stream.earlier_tables))
+    return "; an earlier frame's tables fit" if inherited else "; the standard tables fit"

@@ -9,6 +9,7 @@ from jfif_huff.jpeg import document, symbols
 from jfif_huff.jpeg.table import SLOTS, STANDARD_TABLES, Table
 from jfif_huff.operations.optimize import best_table, code_bits
 from jfif_huff.operations.soundness import sound_walks
+from jfif_huff.scan.walk import Walk
 
 
 @dataclass
@@ -26,6 +27,15 @@ class Sample:
         self.extra_bits += other.extra_bits
         for slot, frequencies in other.frequencies.items():
             self.frequencies[slot].update(frequencies)
+
+    def add_picture(self, walks: Sequence[Walk]) -> None:
+        self.pictures += 1
+        for walk in walks:
+            self.extra_bits += walk.tally.bits
+            for channel, frequencies in walk.frequencies():
+                self.extra_bits -= code_bits(channel.table, frequencies)
+                slot = channel.slot[:2] + ("0" if channel.first_component else "1")
+                self.frequencies[slot].update(frequencies)
 
     def bits_under(self, tables: Sequence[Table]) -> int:
         """The size of the scans under tables that have all their symbols."""
@@ -53,17 +63,10 @@ class Census:
         with document.opened(source) as file:
             for stream in document.streams(file):
                 image = stream.image
-                if image.role in ("thumbnail", "attached") or (
-                    stream.container and not image.frame
-                ):
+                is_tables_only = stream.container and not image.frame
+                if image.role in ("thumbnail", "attached") or is_tables_only:
                     continue
-                for walk in sound_walks(stream):
-                    found.extra_bits += walk.tally.bits
-                    for channel, frequencies in walk.frequencies():
-                        found.extra_bits -= code_bits(channel.table, frequencies)
-                        slot = channel.slot[:2] + ("0" if channel.first_component else "1")
-                        found.frequencies[slot].update(frequencies)
-                found.pictures += 1
+                found.add_picture(sound_walks(stream))
                 kinds.add((image.process, image.precision or 8))
         self._kinds |= kinds
         self.everything.add(found)

@@ -55,7 +55,7 @@ def sound_walks(
 
 def tables_to_assume(stream: Stream, assumed: Sequence[Table] = STANDARD_TABLES) -> Sequence[Table]:
     """Decoders keep a video's tables from frame to frame, so those go first if they fit."""
-    if missing_slots(stream) and not set(stream.earlier_tables) <= set(assumed):
+    if any(table not in assumed for table in stream.earlier_tables) and missing_slots(stream):
         kept = (*assumed, *stream.earlier_tables)
         if not misfit(walk_scans(stream, kept)):
             return kept

@@ -1,4 +1,4 @@
-"""What must hold for any input. `run.py` fuzzes these; `test_fuzz_targets.py` samples them."""
+"""What must hold for any input. `run.py` fuzzes these; `test_any_input.py` samples them."""
 
 import io
 import os

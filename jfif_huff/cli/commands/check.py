@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,11 +11,11 @@ from jfif_huff.cli import paths as file_paths
 from jfif_huff.cli import running, summary, terminal
 from jfif_huff.cli.finding_view import finding_line
 from jfif_huff.cli.json_lines import write_line
+from jfif_huff.cli.judging import judged_images
 from jfif_huff.cli.paths import Entry
 from jfif_huff.cli.sinks import Sink
 from jfif_huff.cli.terminal import paint
 from jfif_huff.forms.records import image_record
-from jfif_huff.jpeg import document
 from jfif_huff.jpeg.model import Stream
 from jfif_huff.operations.check import examine
 from jfif_huff.wording import plural
@@ -48,26 +47,18 @@ def command(
       jfif-huff check --require-standard frames/
     """
     terminal.note_slow_walker()
-    checking = _Checking(require_standard, strict)
+    checking = _Checking(require_standard)
     work = checking.as_json if as_json else checking.as_text
-    summary.finish(paths, running.run(work, partial(file_paths.entries, paths), jobs))
+    failing = ("with errors", "with warnings") if strict else ("with errors",)
+    summary.finish(paths, running.run(work, partial(file_paths.entries, paths), jobs), failing)
 
 
 class _Checking(NamedTuple):
     require_standard: bool
-    strict: bool
 
     def images(self, entry: Entry, sink: Sink) -> Iterator[Stream]:
-        severities = set()
-        with entry.open() as file:
-            for number, stream in enumerate(document.streams(file)):
-                findings = examine(stream, require_standard=self.require_standard).findings
-                severities |= {finding.severity for finding in findings}
-                if number == 0:
-                    sink.tally[summary.kind_of_tables(stream)] += 1
-                yield stream._replace(image=replace(stream.image, findings=findings))
-        summary.count_faults(severities, sink.tally)
-        sink.tally["failed"] += "error" in severities or (self.strict and "warning" in severities)
+        judge = partial(examine, require_standard=self.require_standard)
+        return (stream for stream, _ in judged_images(entry, sink, judge))
 
     def as_json(self, entry: Entry, sink: Sink) -> None:
         streams = self.images(entry, sink)

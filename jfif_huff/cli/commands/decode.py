@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
-from jfif_huff.cli import form_options, messages, output
+from jfif_huff.cli import form_options, messages, output, terminal
 from jfif_huff.forms import spelling
-from jfif_huff.wording import printable
 
 
 @click.command("decode")
@@ -29,7 +28,7 @@ def command(codebook: str, bits: str, **flags: Any) -> None:
     symbols = book.decode(digits)
     if messages.is_of_characters(book):
         text = "".join(symbols)
-        text = "\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text
+        text = terminal.printable_lines(text) if sys.stdout.isatty() else text
     else:
         text = " ".join(map(spelling.word, symbols))
     output.save(text if text.endswith("\n") else text + "\n", None)

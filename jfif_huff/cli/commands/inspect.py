@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,10 +12,12 @@ import click
 from jfif_huff.cli import paths as file_paths
 from jfif_huff.cli import running, summary, table_view, terminal
 from jfif_huff.cli.finding_view import finding_line
+from jfif_huff.cli.judging import judged_images
 from jfif_huff.cli.paths import Entry
 from jfif_huff.cli.sinks import Sink
 from jfif_huff.cli.terminal import paint
-from jfif_huff.jpeg import containers, document
+from jfif_huff.jpeg import containers
+from jfif_huff.jpeg.findings import Finding
 from jfif_huff.jpeg.model import Stream
 from jfif_huff.operations.header_checks import header_findings, in_context
 from jfif_huff.wording import at, plural
@@ -58,32 +59,20 @@ class _Inspection(NamedTuple):
     usage: bool
 
     def images(self, entry: Entry, sink: Sink) -> Iterator[tuple[Stream, ImageUsage | None]]:
-        severities = set()
-        with entry.open() as file:
-            for number, found in enumerate(document.streams(file)):
-                stream, usage = self.examined(found)
-                severities |= {finding.severity for finding in stream.image.findings}
-                if number == 0:
-                    sink.tally[summary.kind_of_tables(stream)] += 1
-                if usage and usage.saving is not None and stream.image.role in ("primary", "frame"):
-                    sink.tally["could save"] += usage.saving
-                yield stream, usage
-        summary.count_faults(severities, sink.tally)
+        for stream, usage in judged_images(entry, sink, self.judge):
+            if usage and usage.saving is not None and stream.image.role in ("primary", "frame"):
+                sink.tally["could save"] += usage.saving
+            yield stream, usage
 
-    def examined(self, stream: Stream) -> tuple[Stream, ImageUsage | None]:
-        """The stream with its findings. Without EOI, only a walk tells whether data is lost."""
-        usage = None
-        if self.usage or not stream.image.has_eoi:
-            from jfif_huff.operations.check import examine
-            from jfif_huff.operations.usage import image_usage
+    def judge(self, stream: Stream) -> tuple[tuple[Finding, ...], ImageUsage | None]:
+        """Without EOI, only a walk tells whether data is lost."""
+        if stream.image.has_eoi and not self.usage:
+            return in_context(stream, list(header_findings(stream))), None
+        from jfif_huff.operations.check import examine
+        from jfif_huff.operations.usage import image_usage
 
-            findings, walks = examine(stream, record=self.usage)
-            usage = image_usage(stream, walks) if self.usage and walks else None
-        else:
-            findings = in_context(stream, list(header_findings(stream)))
-        if findings != stream.image.findings:
-            stream = stream._replace(image=replace(stream.image, findings=findings))
-        return stream, usage
+        findings, walks = examine(stream, record=self.usage)
+        return findings, image_usage(stream, walks) if self.usage and walks else None
 
     def as_json(self, entry: Entry, sink: Sink) -> None:
         from jfif_huff.cli.json_lines import write_line

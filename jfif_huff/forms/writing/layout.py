@@ -2,8 +2,15 @@
 
 from collections.abc import Iterable
 
+from jfif_huff.jpeg.table import MAX_LENGTH
+
 _WIDTH = 80
 _INDENT = "    "
+
+
+def counts_to_write(counts: tuple[int, ...]) -> tuple[int, ...]:
+    """Never 17 of them, which would be read as starting at length 0."""
+    return (*counts, 0) if len(counts) == MAX_LENGTH + 1 else counts
 
 
 def wrapped(items: Iterable[str]) -> str:
